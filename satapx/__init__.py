@@ -1,0 +1,17 @@
+"""Count solutions with a solver that only decides whether there is one."""
+
+from satapx.errors import InputError, InputWarning, OracleError, SatapxError
+from satapx.formula import Formula
+from satapx.result import Count, Progress
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Count",
+    "Formula",
+    "InputError",
+    "InputWarning",
+    "OracleError",
+    "Progress",
+    "SatapxError",
+]

@@ -1,0 +1,99 @@
+"""Intervals that hold at all times at once, and the rule that turns one into an answer.
+
+docs/guarantees.md has the proofs.
+"""
+
+from __future__ import annotations
+
+import math
+import numbers
+from fractions import Fraction
+
+from satapx.errors import InputError
+
+_ROUNDING = 1e-12
+"""Bounds computed in floating point are widened by this share, far above their error."""
+
+_BETS = ((1.0, 0.6), (4.0, 0.1), (24.0, 0.05), (1 / 3, 0.1), (1 / 9, 0.1), (1 / 32, 0.05))
+"""Multiples of ln(1 + ε), each with its share of δ. The first ends a count soonest; the others
+keep the interval tight long before and long after that."""
+
+
+def check_accuracy(epsilon: float, delta: float, seed: int) -> None:
+    """Refuse an ε, δ or seed that no count can use."""
+    if not isinstance(epsilon, numbers.Real) or not 0 < epsilon < math.inf:
+        raise InputError(f"epsilon must be a positive number, not {epsilon!r}")
+    if not isinstance(delta, numbers.Real) or not 0 < delta < 1:
+        raise InputError(f"delta must lie strictly between 0 and 1, not {delta!r}")
+    if not isinstance(seed, numbers.Integral) or seed < 0:
+        raise InputError(f"the seed must be a whole number from 0 up, not {seed!r}")
+
+
+def settle(estimate: int, lower: int, upper: int, epsilon: float) -> int | None:
+    """The integer nearest `estimate` that is within a factor 1 + ε of all of [lower, upper].
+
+    None while the interval is too wide to have one.
+    """
+    top, bottom = (1 + Fraction(float(epsilon))).as_integer_ratio()
+    least = max(lower, -(-upper * bottom // top))
+    most = min(upper, lower * top // bottom)
+    return min(max(estimate, least), most) if least <= most else None
+
+
+def best_so_far(estimate: int, lower: int, upper: int) -> tuple[int, float]:
+    """For an unfinished count: `estimate` moved into the interval, and the ε proven for it."""
+    value = min(max(estimate, lower), upper)
+    if lower == upper:
+        return value, 0.0
+    if lower == 0 or upper.bit_length() - lower.bit_length() > 1000:
+        return value, math.inf
+    return value, max((value - lower) / lower, (upper - value) / value) * (1 + _ROUNDING)
+
+
+def scale_bounds(low: float, high: float, size: int) -> tuple[int, int]:
+    """The least and greatest integers in [low·size, high·size], allowing for rounding."""
+    return (
+        math.ceil(Fraction(low * (1 - _ROUNDING)) * size),
+        math.floor(Fraction(high * (1 + _ROUNDING)) * size),
+    )
+
+
+class SampleEvidence:
+    """Bounds on how many of `population` items are hits, from uniform independent draws.
+
+    With probability 1 − δ, `lower` ≤ hits ≤ `upper` after every batch. A draw may also score
+    anywhere between 0 and 1; the bounds are then on `population` times the mean score, which
+    must be a whole number. `lower` passes `upper` only in the δ event.
+    """
+
+    def __init__(self, population: int, epsilon: float, delta: float) -> None:
+        self.population = population
+        self.lower, self.upper = 0, population
+        self.draws, self.hits = 0, 0.0
+        # Past 1 a larger bet gains next to nothing, and its exponential could overflow.
+        rate = min(max(math.log1p(epsilon), 1e-9), 1.0)
+        self._bets = [(rate * k, math.log(2 / share) - math.log(delta)) for k, share in _BETS]
+
+    def add(self, hits: float, draws: int) -> None:
+        """Record a batch whose size was fixed before it was drawn."""
+        self.hits += hits
+        self.draws += draws
+        if not self.draws:
+            return
+        low = max(0.0, *(self._limit(bet, threshold) for bet, threshold in self._bets))
+        high = min(1.0, *(self._limit(-bet, threshold) for bet, threshold in self._bets))
+        lower, upper = scale_bounds(low, high, self.population)
+        self.lower, self.upper = max(self.lower, lower), min(self.upper, upper)
+
+    def _limit(self, bet: float, threshold: float) -> float:
+        """The share p at which e^(bet·hits) / (1 − p + p·e^bet)^draws equals e^threshold."""
+        return math.expm1(min((bet * self.hits - threshold) / self.draws, 700)) / math.expm1(bet)
+
+    @property
+    def estimate(self) -> int:
+        return round(Fraction(self.hits) * self.population / max(self.draws, 1))
+
+    def hits_needed(self) -> float:
+        """About how many hits reach ε when hits are rare; fewer do when they are common."""
+        bet, threshold = self._bets[0]
+        return 2 * threshold / bet**2

@@ -1,0 +1,1 @@
+"""The oracle protocol, and one adapter for each solver package."""
