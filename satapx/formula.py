@@ -210,7 +210,7 @@ def _xor_row(row: XorLike) -> tuple[XorRow, int]:
     if len(items) == 2 and isinstance(items[0], Iterable):
         if items[1] not in (0, 1):
             raise InputError(f"the parity of an XOR row is 0 or 1, not {items[1]!r}")
-        items, parity = items[0], bool(items[1])
+        items, parity = list(items[0]), bool(items[1])
     literals = _whole(items, "an XOR row")
     if 0 in literals:
         raise InputError("0 is not a literal: leave the closing 0 of DIMACS out of an XOR row")

@@ -1,0 +1,81 @@
+"""Which built-in oracle decides a formula: the one named, or the one that suits its rows."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from satapx.errors import InputError
+from satapx.formula import Formula
+from satapx.oracles.protocol import IncrementalOracle
+
+ENCODINGS = ("native", "cnf", "direct")
+NATIVE_SOLVER = "cryptominisat"
+CNF_SOLVERS = (
+    "cadical103",
+    "cadical153",
+    "cadical195",
+    "cadical300",
+    "glucose3",
+    "glucose4",
+    "glucose42",
+    "gluecard3",
+    "gluecard4",
+    "lingeling",
+    "maplechrono",
+    "maplecm",
+    "maplesat",
+    "mergesat3",
+    "minicard",
+    "minisat22",
+    "minisatgh",
+)
+_ALIASES = {"cadical": "cadical195", "glucose": "glucose4", "minisat": "minisat22"}
+_DEFAULT_CNF_SOLVER = "cadical195"
+
+_LONG_ROW = 8
+"""Gauss-Jordan repays its set-up once rows average more variables than this."""
+
+
+@dataclass(frozen=True)
+class BuiltinOracle:
+    """An oracle factory that can be sent to a worker. None leaves the choice to the rows."""
+
+    xor: str | None = None
+    solver: str | None = None
+
+    def __call__(self, formula: Formula) -> IncrementalOracle:
+        if self.xor == "native" or (self.xor is None and _has_long_rows(formula)):
+            from satapx.oracles.cryptominisat import CryptoMiniSatOracle
+
+            return CryptoMiniSatOracle(formula)
+        from satapx.oracles.pysat_solver import PySatOracle
+
+        solver = self.solver or _DEFAULT_CNF_SOLVER
+        return PySatOracle(formula, solver, "direct" if self.xor == "direct" else "chained")
+
+
+def builtin_oracle(xor: str | None = None, solver: str | None = None) -> BuiltinOracle:
+    """Check the names of an encoding and a solver; either one settles a default for the other."""
+    if xor not in (None, *ENCODINGS):
+        raise InputError(f"the XOR encoding is one of {', '.join(ENCODINGS)}, not {xor!r}")
+    if solver is None:
+        return BuiltinOracle(xor)
+    name = str(solver).lower()
+    name = _ALIASES.get(name, name)
+    if name == NATIVE_SOLVER:
+        if xor not in (None, "native"):
+            raise InputError(f"{NATIVE_SOLVER} takes the XOR encoding 'native', not {xor!r}")
+        return BuiltinOracle("native")
+    if name.startswith("kissat"):
+        raise InputError("Kissat ignores assumptions, which counting needs: try cadical195")
+    if name not in CNF_SOLVERS:
+        known = ", ".join((NATIVE_SOLVER, *CNF_SOLVERS))
+        raise InputError(f"unknown solver {solver!r}: choose from {known}")
+    if xor == "native":
+        raise InputError(f"only {NATIVE_SOLVER} has native XOR rows: {name} takes 'cnf'")
+    return BuiltinOracle(xor or "cnf", name)
+
+
+def _has_long_rows(formula: Formula) -> bool:
+    lengths = [len(variables) for variables, _ in formula.xors if len(variables) > 2]
+    return len(lengths) > 2 and sum(lengths) > _LONG_ROW * len(lengths)

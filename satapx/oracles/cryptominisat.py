@@ -1,0 +1,65 @@
+"""The native encoding: CryptoMiniSat, with Gauss-Jordan elimination on the XOR rows."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+import pycryptosat
+
+from satapx.formula import Formula
+
+_OPTIONS = {
+    # By default Gauss-Jordan skips small and large matrices, and may switch itself off.
+    "minmatrixrows": "3",
+    "maxmatrixrows": "10000",
+    "maxmatrixcols": "100000",
+    "autodisablegauss": "0",
+    # These cost time on every call and ignore the rows.
+    "lucky": "0",
+    "sls": "0",
+    "bva": "0",
+}
+
+
+class CryptoMiniSatOracle:
+    def __init__(self, formula: Formula) -> None:
+        self._solver = pycryptosat.Solver(options=_OPTIONS)
+        self._num_vars = 0
+        self._model: Sequence[bool | None] = ()
+        self._declare(formula.num_vars)
+        literals = formula.literals
+        if literals.size:
+            self._solver.add_clauses(np.array(literals))
+            # A flat buffer loses its empty clauses.
+            if literals[0] == 0 or ((literals[1:] | literals[:-1]) == 0).any():
+                self._solver.add_clause([])
+        for variables, parity in formula.xors:
+            if variables:
+                self._solver.add_xor_clause(variables, parity)
+            elif parity:
+                self._solver.add_clause([])
+
+    def _declare(self, num_vars: int) -> None:
+        """An assumption on a variable that the solver has not seen would raise."""
+        if num_vars > self._num_vars:
+            self._solver.add_clause([num_vars, -num_vars])
+            self._num_vars = num_vars
+
+    def solve(self, assumptions: Sequence[int] = ()) -> bool | None:
+        answer, self._model = self._solver.solve(list(map(int, assumptions)))
+        if answer is None:
+            # No limit is set, so the solver has swallowed a Ctrl-C.
+            raise KeyboardInterrupt
+        return bool(answer)
+
+    def model(self, variables: Sequence[int]) -> list[int]:
+        model = self._model
+        return [v if model[v] else -v for v in variables]
+
+    def add_clause(self, clause: Sequence[int]) -> None:
+        self._solver.add_clause(list(map(int, clause)))
+
+    def new_variable(self) -> int:
+        self._declare(self._num_vars + 1)
+        return self._num_vars

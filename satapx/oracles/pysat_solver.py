@@ -1,0 +1,89 @@
+"""The CNF encodings: XOR rows expanded to clauses, on one of PySAT's solvers."""
+
+from __future__ import annotations
+
+import signal
+from collections.abc import Iterable, Sequence
+from typing import Any, NoReturn
+
+import pysolvers
+from pysat.solvers import Solver
+
+from satapx.formula import Formula
+from satapx.oracles.xor_encoding import Style, row_clauses
+
+
+class PySatOracle:
+    def __init__(self, formula: Formula, solver: str, style: Style = "chained") -> None:
+        # PySAT's front object only forwards, which doubles the cost of adding a clause.
+        self._front = Solver(name=solver)
+        self._solver = self._front.solver
+        self._num_vars = formula.num_vars
+        self.add_clauses(formula.clauses)
+        for row in formula.xors:
+            self.add_clauses(row_clauses(row, style, self.new_variable))
+
+    def solve(self, assumptions: Sequence[int] = ()) -> bool | None:
+        try:
+            return bool(self._solver.solve(list(map(int, assumptions))))
+        except pysolvers.error:
+            raise_interrupt(self._solver)
+
+    def solve_within(self, assumptions: Sequence[int], conflicts: int) -> bool | None:
+        """As `solve`, but unknown once about this many conflicts have passed."""
+        self._solver.conf_budget(conflicts)
+        try:
+            answer: bool | None = self._solver.solve_limited(assumptions)
+        except pysolvers.error:
+            raise_interrupt(self._solver)
+        return answer
+
+    def propagate(self, assumptions: Sequence[int]) -> tuple[bool, list[int]]:
+        """Whether unit propagation meets no conflict, and its trail, less the root units."""
+        try:
+            consistent, trail = self._solver.propagate(assumptions)
+        except pysolvers.error:
+            raise_interrupt(self._solver)
+        return consistent, trail
+
+    @property
+    def work(self) -> int:
+        """Propagations so far: a measure of time that is the same on every machine."""
+        return int(self._solver.accum_stats()["propagations"])
+
+    def model(self, variables: Sequence[int]) -> list[int]:
+        # A model stops at the last variable that the solver has seen.
+        model = self._solver.get_model() or ()
+        known = len(model)
+        return [model[v - 1] if v <= known else -v for v in variables]
+
+    def add_clause(self, clause: Sequence[int]) -> None:
+        self._solver.add_clause(list(map(int, clause)))
+
+    def add_clauses(self, clauses: Iterable[Sequence[int]]) -> None:
+        add = self._solver.add_clause
+        for clause in clauses:
+            add(clause)
+
+    def new_variable(self) -> int:
+        self._num_vars += 1
+        return self._num_vars
+
+    def close(self) -> None:
+        self._front.delete()
+
+
+def raise_interrupt(solver: Any) -> NoReturn:
+    """Turn PySAT's own error for Ctrl-C into KeyboardInterrupt, and undo its side effects.
+
+    It jumps out of its signal handler, which stays installed with the signal blocked, and leaves
+    the solver half-updated: freeing that can crash, so it is abandoned.
+    """
+    for name, value in vars(solver).items():
+        if type(value).__name__ == "PyCapsule":
+            setattr(solver, name, None)
+    handler = signal.getsignal(signal.SIGINT)
+    signal.signal(signal.SIGINT, signal.SIG_DFL if handler is None else handler)
+    if hasattr(signal, "pthread_sigmask"):
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])
+    raise KeyboardInterrupt from None
