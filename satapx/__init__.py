@@ -2,6 +2,8 @@
 
 from satapx.errors import InputError, InputWarning, OracleError, SatapxError
 from satapx.formula import Formula
+from satapx.io.dimacs import read_dimacs
+from satapx.io.dimacs_writer import to_dimacs
 from satapx.result import Count, Progress
 
 __version__ = "0.1.0"
@@ -14,4 +16,6 @@ __all__ = [
     "OracleError",
     "Progress",
     "SatapxError",
+    "read_dimacs",
+    "to_dimacs",
 ]

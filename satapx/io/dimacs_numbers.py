@@ -1,0 +1,96 @@
+"""The numbers of a DIMACS file: in bulk where they are plain, one by one where they are not."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from satapx.io.text import printable
+from satapx.io.text_archives import CHUNK
+
+MAX_TOKEN = 100
+
+_SHAPES = bytes(
+    ord("9" if c in "0123456789" else "-" if c == "-" else " " if c in " \t\n\v\f" else "?")
+    for c in map(chr, range(256))
+)
+_SPACE = re.compile(rb"\s")
+_TOKEN = re.compile(rb"\S{1,%d}" % (MAX_TOKEN + 1))
+_COMMENT_MARK = re.compile(rb"[cC]\Z|#|%|//")
+_DECIMAL = re.compile(rb"([-+]?[0-9]+)(?:[.,]([0-9]*))?(?:[eE]\+?([0-9]{1,2}))?")
+_THOUSANDS = re.compile(rb"[-+]?[1-9][0-9]{0,2}([.,][0-9]{3})+")
+_TYPOGRAPHY = {
+    **dict.fromkeys("\xa0\u2002\u2003\u2007\u2009\u202f\u3000", b" "),
+    **dict.fromkeys("\u2010\u2011\u2012\u2013\u2212", b"-"),
+}
+
+
+class Fault(Exception):
+    """Why a line cannot be read. The reader adds the file and the line."""
+
+
+class NotANumber(Fault):
+    """A word stands where a number should."""
+
+
+def quote(text: bytes) -> str:
+    return "'" + printable(text[:40].decode(errors="replace")) + "...'"[3 * (len(text) <= 40) :]
+
+
+def plain_typography(text: bytes) -> bytes:
+    """`text` with the spaces and minus signs of word processors made ASCII."""
+    if not text.isascii():
+        for fancy, plain in _TYPOGRAPHY.items():
+            text = text.replace(fancy.encode(), plain)
+    return text
+
+
+def plain_integers(text: bytes) -> NDArray[np.int64] | None:
+    """The integers of `text`, or None if it holds anything else."""
+    parts = [np.empty(0, np.int64)]
+    start = 0
+    while start < len(text):
+        space = _SPACE.search(text, start + CHUNK, start + CHUNK + MAX_TOKEN)
+        end = space.end() if space else start + CHUNK + MAX_TOKEN
+        piece = text[start:end]
+        shape = piece.translate(_SHAPES)
+        if b"?" in shape or b"9" * 19 in shape or b"-0" in piece:
+            return None
+        if shape.count(b"-") != shape.count(b" -9") + shape.startswith(b"-9"):
+            return None
+        if b"9" in shape:  # NumPy reads bare white space as one number.
+            parts.append(np.fromstring(piece, np.int64, sep=" "))
+        start = end
+    return np.concatenate(parts)
+
+
+def integers(line: bytes) -> Iterator[int]:
+    """The integers of one line, however they are spelled, up to a comment at its end."""
+    for match in _TOKEN.finditer(line):
+        token = match[0]
+        if _COMMENT_MARK.match(token):
+            return
+        yield integer(token)
+
+
+def integer(token: bytes) -> int:
+    """Read `7`, and the spellings of spreadsheets: `+7`, `7.0`, `7,00`, `7.00E+00`."""
+    if len(token) > MAX_TOKEN:
+        raise NotANumber(f"{quote(token)} is longer than the limit of {MAX_TOKEN} characters")
+    if token.isdigit():
+        return int(token)
+    if _THOUSANDS.fullmatch(token):
+        raise Fault(f"{quote(token)} may be a decimal or hold thousands; write plain digits")
+    parts = _DECIMAL.fullmatch(token)
+    # "1,0" is as likely a literal and its closing 0.
+    if not parts or token.endswith(b",0"):
+        hint = "; separate numbers with spaces" if re.match(rb"-?\d+[,;]", token) else ""
+        raise NotANumber(f"{quote(token)} is not a whole number{hint}")
+    whole, fraction, exponent = parts.groups(b"")
+    value, rest = divmod(int(whole + fraction) * 10 ** int(exponent or 0), 10 ** len(fraction))
+    if rest:
+        raise NotANumber(f"{quote(token)} is not a whole number")
+    if value == 0 and token.startswith(b"-"):
+        raise Fault("-0 is not a literal: variables are numbered from 1")
+    return int(value)
