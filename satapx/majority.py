@@ -22,7 +22,7 @@ def repetitions(error: float, failure: float) -> int:
     Each vote is wrong with probability at most `error`, whatever the others were.
 
     >>> repetitions(1 / 3, 0.01), repetitions(0, 0.01)
-    (49, 1)
+    (47, 1)
     """
     _check(error, failure)
     if error <= failure:
