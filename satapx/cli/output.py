@@ -1,0 +1,45 @@
+"""Writing answers and messages, where the other end may be closed or full."""
+
+from __future__ import annotations
+
+import os
+import sys
+from contextlib import suppress
+from typing import TextIO
+
+from satapx.errors import InputError, SatapxError
+from satapx.io.text import printable
+
+
+def emit(text: str, path: str | os.PathLike[str] | None = None) -> None:
+    """Write `text`, closed by a newline, to a file or (for None or "-") to standard output."""
+    text = text if text.endswith("\n") else text + "\n"
+    if path is not None and path != "-":
+        try:
+            with open(path, "w", encoding="utf-8", errors="backslashreplace", newline="") as file:
+                file.write(text)
+        except OSError as error:
+            raise InputError(f"{os.fspath(path)}: cannot write: {error.strerror}") from None
+    elif problem := _write(sys.stdout, text):
+        raise SatapxError(f"cannot write to standard output: {problem}")
+
+
+def say(kind: str, message: str) -> None:
+    """One line on stderr, such as `satapx: warning: ...`."""
+    _write(sys.stderr, f"satapx: {kind}: {printable(message)}\n")
+
+
+def _write(stream: TextIO | None, text: str) -> str | None:
+    """None on success, or else the reason."""
+    if stream is None:
+        return "it is closed"
+    encoding = stream.encoding or "utf-8"
+    try:
+        stream.write(text.encode(encoding, "backslashreplace").decode(encoding))
+        stream.flush()
+    except OSError as error:
+        # Python flushes again as it exits, and would complain of what is still in the buffer.
+        with suppress(OSError):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+        return "the pipe was closed" if isinstance(error, BrokenPipeError) else error.strerror
+    return None

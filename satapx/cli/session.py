@@ -1,0 +1,174 @@
+"""How every command runs: signals, limits, warnings, live progress and the exit status."""
+
+from __future__ import annotations
+
+import math
+import signal
+import sys
+import threading
+import time
+import warnings
+from collections.abc import Callable
+from contextlib import ExitStack
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING, Any, ParamSpec, Self, TypedDict, TypeVar
+
+import typer
+
+from satapx.cli.display import Display
+from satapx.cli.output import emit, say
+from satapx.errors import InputError, InputWarning
+from satapx.io.report import Outcome, why_stopped
+from satapx.result import Count, Progress, Report, Stop
+from satapx.runtime.crew import Crew, LimitReached, while_waiting
+from satapx.runtime.limits import check_limits
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+EXIT_STATUS: dict[Stop, int] = {"timeout": 3, "memory": 3, "interrupt": 130, "terminate": 143}
+_SIGNALS: dict[int, Stop] = {signal.SIGINT: "interrupt", signal.SIGTERM: "terminate"}
+_DEAF_SECONDS = 1.0
+
+
+class Limits(TypedDict):
+    timeout: float
+    memory_limit: int | None
+    progress: Report
+
+
+class Session:
+    """The frame of a command.
+
+        with Session(as_json, epsilon=epsilon, timeout=timeout) as session:
+            formula = session.read(read_dimacs, path)
+            session.finish(count(formula, epsilon, **session.limits()))
+
+    Ctrl-C and SIGTERM both raise KeyboardInterrupt in the block. On that, or at a limit, the
+    last progress is printed with `render`, marked unfinished, and the command exits with the
+    matching status. Without `render`, the reason goes to stderr. Errors are left to `main`.
+    """
+
+    def __init__(
+        self,
+        render: Callable[[Outcome], str] | None = None,
+        *,
+        epsilon: float | None = None,
+        timeout: float | None = None,
+        memory_limit: int | None = None,
+        strict: bool = False,
+        verbose: bool = False,
+    ) -> None:
+        check_limits(1, timeout, memory_limit)
+        self._render, self._memory_limit, self._strict = render, memory_limit, strict
+        self._started = time.monotonic()
+        self._deadline = self._started + (math.inf if timeout is None else timeout)
+        self._latest: Count | None = None
+        self._signalled: Stop = "interrupt"
+        self._deaf_until = 0.0
+        self._cleanup = ExitStack()
+        self.display = Display(epsilon, verbose)
+
+    def __enter__(self) -> Self:
+        if threading.current_thread() is threading.main_thread():
+            for number in _SIGNALS:
+                self._cleanup.callback(signal.signal, number, signal.signal(number, self._stop))
+        self._cleanup.enter_context(warnings.catch_warnings())
+        warnings.simplefilter("always", InputWarning)
+        warnings.showwarning = self._show_warning
+        self._cleanup.callback(while_waiting.reset, while_waiting.set(self.display.refresh))
+        return self
+
+    def __exit__(self, _: object, error: BaseException | None, __: object) -> None:
+        self._deaf_until = time.monotonic() + _DEAF_SECONDS
+        with self._cleanup:
+            self.display.close()
+            reason = self._reason(error)
+            if reason is None:
+                return
+            if self._render is None:
+                say("unfinished", why_stopped(reason))
+            elif self._latest is None:
+                emit(self._render(reason))
+            else:
+                seconds = time.monotonic() - self._started
+                emit(self._render(replace(self._latest, stopped=reason, seconds=seconds)))
+            raise typer.Exit(EXIT_STATUS[reason])
+
+    def read(self, reader: Callable[P, T], *args: P.args, **kwargs: P.kwargs) -> T:
+        """`reader(*args, **kwargs)` under the limits, in a worker. It may warn `InputWarning`."""
+        self.display.show("reading")
+        with Crew(timeout=self._remaining(), memory_limit=self._memory_limit) as crew:
+            # A second try would see only the rest of a pipe, and might take it for the whole.
+            return crew.call(_unreported, partial(reader, *args, **kwargs), retry=False)
+
+    def limits(self) -> Limits:
+        """Keyword arguments for a counting function: the time left, the memory, the display."""
+        return Limits(
+            timeout=self._remaining(), memory_limit=self._memory_limit, progress=self._progress
+        )
+
+    def executor(self, scheduler: str | None) -> Executor | None:
+        """The Dask cluster at this address, if one is given, until the session ends."""
+        if scheduler is None:
+            return None
+        from satapx.runtime.cluster import connect
+
+        self.display.show("connecting")
+        return self._cleanup.enter_context(connect(scheduler, self._remaining()))
+
+    def finish(self, count: Count) -> None:
+        """Print the answer, and exit with the matching status if it is unfinished."""
+        assert self._render is not None
+        self._deaf_until = time.monotonic() + _DEAF_SECONDS
+        self.display.close()
+        self.display.summarise(count)
+        text, self._render = self._render(count), None  # Never a second answer after this one.
+        emit(text)
+        if count.stopped:
+            raise typer.Exit(EXIT_STATUS[count.stopped])
+
+    def warn(self, message: str) -> None:
+        """A warning about the input: one line on stderr, or under --strict an error."""
+        if self._strict:
+            raise InputError(message)
+        self.display.close()
+        say("warning", message)
+
+    def _remaining(self) -> float:
+        return max(self._deadline - time.monotonic(), sys.float_info.min)
+
+    def _progress(self, progress: Progress) -> None:
+        self._latest = progress.count
+        self.display.show(progress.phase, progress.count)
+
+    def _show_warning(self, message: Warning | str, *_: Any, **__: Any) -> None:
+        if isinstance(message, InputWarning):
+            self.warn(str(message))
+        else:
+            self.display.close()
+            say("warning", str(message))
+
+    def _stop(self, number: int, _: object) -> None:
+        """Signals come in bursts (`timeout` sends two), so clean-up gets a moment's peace."""
+        if time.monotonic() >= self._deaf_until:
+            self._deaf_until = time.monotonic() + _DEAF_SECONDS
+            self._signalled = _SIGNALS[number]
+            raise KeyboardInterrupt
+
+    def _reason(self, error: BaseException | None) -> Stop | None:
+        if isinstance(error, LimitReached):
+            return error.reason
+        if isinstance(error, MemoryError):
+            return "memory"
+        if isinstance(error, KeyboardInterrupt):
+            return self._signalled
+        return None
+
+
+def _unreported(function: Callable[[], T], _: object) -> T:
+    return function()

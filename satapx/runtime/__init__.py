@@ -1,0 +1,1 @@
+"""Deadlines, worker processes and executors. Nothing here knows what a task computes."""

@@ -1,0 +1,139 @@
+"""Tasks on worker processes of this machine, which start on demand and are reused."""
+
+from __future__ import annotations
+
+import math
+import pickle
+import time
+import warnings
+from collections import deque
+from dataclasses import dataclass
+from multiprocessing.connection import Connection
+from typing import Any
+
+from satapx.errors import InputError
+from satapx.runtime.pickling import dumps
+from satapx.runtime.process import Process, can_fork
+from satapx.runtime.serve import Job
+from satapx.runtime.task import Task
+
+# A cancelled task may run on for about as long as it would take to replace its worker.
+_FORK_SECONDS = 0.003
+_LAUNCH_SECONDS = 0.2
+
+
+@dataclass(eq=False)
+class _Worker:
+    process: Process
+    tokens: set[str]
+    task: Task[Any] | None = None
+
+    @property
+    def dismissal(self) -> float:
+        if self.task is None or self.task.cancelled_at is None:
+            return math.inf
+        return self.task.cancelled_at + (_FORK_SECONDS if can_fork() else _LAUNCH_SECONDS)
+
+
+class LocalPool:
+    """Has no thread: it moves only when `dispatch` or `receive` is called."""
+
+    def __init__(self) -> None:
+        self._queue: deque[Task[Any]] = deque()
+        self._workers: list[_Worker] = []
+
+    @property
+    def pids(self) -> list[int]:
+        return [worker.process.pid for worker in self._workers]
+
+    @property
+    def channels(self) -> list[Connection]:
+        return [worker.process.channel for worker in self._workers if worker.task]
+
+    @property
+    def next_dismissal(self) -> float:
+        """When `dispatch` is next due, if no message comes first."""
+        return min((worker.dismissal for worker in self._workers), default=math.inf)
+
+    def add(self, task: Task[Any]) -> None:
+        self._queue.append(task)
+
+    def dispatch(self, slots: int) -> None:
+        """Start waiting tasks, oldest first, until `slots` workers are busy."""
+        for worker in [w for w in self._workers if w.dismissal <= time.monotonic()]:
+            self._dismiss(worker)
+        while self._queue and len(self.channels) < slots:
+            task = self._queue.popleft()
+            try:
+                if not task.done:
+                    self._start(task)
+            except InputError as error:
+                task.fail(error)
+
+    def receive(self, ready: list[Any]) -> None:
+        """Take one message from each of these channels that is ours."""
+        for worker in [w for w in self._workers if w.process.channel in ready]:
+            task = worker.task
+            assert task is not None
+            try:
+                data = worker.process.channel.recv_bytes()
+            except (EOFError, OSError):
+                self._lose(worker, task)
+                continue
+            kind, content = pickle.loads(data)
+            if kind == "value":
+                worker.task = None
+                task.succeed(content)
+            elif kind == "error":
+                # The job may have failed to load, and its shared object with it.
+                self._dismiss(worker)
+                task.fail(content)
+            elif kind == "warning":
+                warnings.warn(content, stacklevel=2)
+            elif task.on_report and not task.done:
+                task.on_report(content)
+
+    def close(self) -> None:
+        workers, self._workers = self._workers, []
+        self._queue.clear()
+        for worker in workers:
+            worker.process.kill()
+        for worker in workers:
+            worker.process.reap()
+
+    def _start(self, task: Task[Any]) -> None:
+        worker = next((worker for worker in self._workers if worker.task is None), None)
+        if worker and can_fork() and task.shared and task.shared.token not in worker.tokens:
+            # A new fork inherits the object, however large, without a copy.
+            self._dismiss(worker)
+            worker = None
+        job = _job(task, worker.tokens if worker else set())
+        if worker is None and can_fork():
+            self._workers.append(_Worker(Process(job), set(job.new_objects), task))
+            return
+        data = dumps(job, same_main=worker is not None and worker.process.forked)
+        if worker is None:
+            worker = _Worker(Process(None), set())
+            self._workers.append(worker)
+        worker.task = task
+        worker.tokens.update(job.new_objects)
+        try:
+            worker.process.channel.send_bytes(data)
+        except OSError:
+            self._lose(worker, task)
+
+    def _lose(self, worker: _Worker, task: Task[Any]) -> None:
+        task.lose(self._dismiss(worker))
+        self._queue.appendleft(task)
+
+    def _dismiss(self, worker: _Worker) -> str:
+        worker.process.kill()
+        self._workers.remove(worker)
+        return worker.process.reap()
+
+
+def _job(task: Task[Any], tokens: set[str]) -> Job:
+    shared = task.shared
+    new_objects = {shared.token: shared.obj} if shared and shared.token not in tokens else {}
+    token = shared.token if shared else None
+    return Job(task.fn, task.args, token, task.on_report is not None, new_objects)

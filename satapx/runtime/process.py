@@ -1,0 +1,133 @@
+"""Starting and ending one worker process, on any platform.
+
+`multiprocessing.Process` will not do: without fork it runs the user's script again, and a
+daemonic process, such as a Dask worker, may not start one.
+"""
+
+from __future__ import annotations
+
+import os
+import signal
+import subprocess
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from multiprocessing.connection import Connection, Pipe
+
+from satapx.errors import WorkerError
+from satapx.runtime.serve import Job, serve
+
+_LINUX = sys.platform == "linux"
+_KILL = getattr(signal, "SIGKILL", signal.SIGTERM)
+_WORKER = (
+    "import sys; sys.path[:] = sys.argv[3:]; from satapx.runtime.serve import serve_afresh; "
+    "serve_afresh(int(sys.argv[1]), int(sys.argv[2]))"
+)
+# Where the kernel will not end a worker with its caller, this waits for the caller's pipe to close.
+_GUARD = f"import os, sys; sys.stdin.read(); os.kill(int(sys.argv[1]), {int(_KILL)})"
+
+_inheritance = threading.Lock()
+"""Held while a channel is inheritable, so that no other thread's worker gets it too."""
+
+
+def can_fork() -> bool:
+    """A fork takes milliseconds, but is safe only on Linux and with no other Python thread."""
+    return _LINUX and threading.active_count() == 1
+
+
+class Process:
+    """A worker process and the channel to it. Given a first job, it is a fork that inherits it."""
+
+    def __init__(self, job: Job | None) -> None:
+        self.forked = job is not None
+        self._interpreter: subprocess.Popen[bytes] | None = None
+        self._guard: subprocess.Popen[bytes] | None = None
+        try:
+            self.channel, far_end = Pipe()
+            with far_end, _sigint_blocked():
+                self.pid = self._fork(far_end, job) if job else self._launch(far_end)
+        except OSError as error:
+            raise WorkerError(f"cannot start a worker process: {error}") from None
+
+    def _fork(self, far_end: Connection, job: Job) -> int:
+        parent = os.getpid()
+        pid = os.fork()
+        if not pid:
+            self.channel.close()
+            serve(far_end, parent, job)
+        return pid
+
+    def _launch(self, far_end: Connection) -> int:
+        handle = far_end.fileno()
+        flags = getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)
+        arguments = [str(handle), str(os.getpid()), *map(str, sys.path)]
+        with _inheritance, far_end:
+            getattr(os, "set_handle_inheritable", os.set_inheritable)(handle, True)
+            # Inherited descriptors stay open: the input may be stdin, or a shell's <(...).
+            self._interpreter = subprocess.Popen(
+                [sys.executable, "-c", _WORKER, *arguments],
+                stdout=subprocess.DEVNULL,
+                close_fds=False,
+                creationflags=flags,
+            )
+        if not _LINUX:
+            self._guard = subprocess.Popen(
+                [sys.executable, "-I", "-S", "-c", _GUARD, str(self._interpreter.pid)],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.DEVNULL,
+                stderr=subprocess.DEVNULL,
+                creationflags=flags,
+            )
+        return self._interpreter.pid
+
+    def kill(self) -> None:
+        """Kill the process, and any that it started, such as a user's outside solver."""
+        for pid in [self.pid, *_descendants(self.pid)]:
+            with suppress(OSError):
+                os.kill(pid, _KILL)
+
+    def reap(self) -> str:
+        """After `kill`: wait for the end, and say how it came."""
+        self.channel.close()
+        if self._guard:
+            with self._guard:
+                self._guard.kill()
+        if self._interpreter:
+            code = self._interpreter.wait()
+        else:
+            try:
+                code = os.waitstatus_to_exitcode(os.waitpid(self.pid, 0)[1])
+            except ChildProcessError:  # The caller ignores SIGCHLD.
+                return "it ended"
+        if code == -_KILL:
+            return "it was killed, perhaps for lack of memory"
+        if code < 0:
+            return f"it ended on signal {-code} ({signal.strsignal(-code)})"
+        return f"it exited with status {code}"
+
+
+@contextmanager
+def _sigint_blocked() -> Iterator[None]:
+    """A child keeps the mask, so Ctrl-C reaches none of the handlers that solvers install."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _descendants(pid: int) -> list[int]:
+    # Most workers have none, and Linux says so in far less time than psutil takes to load.
+    with suppress(OSError), open(f"/proc/{pid}/task/{pid}/children") as children:
+        if not children.read():
+            return []
+    import psutil
+
+    try:
+        return [child.pid for child in psutil.Process(pid).children(recursive=True)]
+    except psutil.Error:
+        return []
