@@ -95,6 +95,8 @@ class _Reader:
         return len(self.literals) + len(self.xors)
 
     def _run(self, run: bytes) -> None:
+        if run.isspace():
+            return
         if self.num_vars is not None and not self.trailer:
             plain = plain_integers(run)
             if plain is not None and np.abs(plain).max(initial=0) <= self.num_vars:
@@ -127,7 +129,7 @@ class _Reader:
             raise Fault(f"variable {variable}, but the header declares {self.num_vars}")
 
     def _single_line(self, line: bytes) -> None:
-        if _XOR.match(line):
+        if _XOR.match(line) and (self.num_vars is not None or line.endswith(b" 0")):
             self._xor(line[1:])
         elif start := directives.PROJECTION.match(line):
             self._projection(line[start.end() :], is_comment=line[:1] in b"cC")
@@ -198,7 +200,7 @@ class _Reader:
             self.largest_shown = max(self.largest_shown, (max(variables, default=0), self.line))
         elif not is_comment:
             raise Fault("'vp' must be followed by variables")
-        elif not listed or (listed[:1].isdigit() and listed.split()[-1] == b"0"):
+        elif directives.DOUBTFUL_LIST.match(listed):
             self._warn(
                 "this resembles a projection, but lists no plain variables: read as a comment"
             )

@@ -51,8 +51,7 @@ def pieces(text: bytes) -> Iterator[tuple[int, bytes, bool]]:
     line = 0
     start = 0
     while start < len(text):
-        end = text.find(b"\n", start + CHUNK)
-        end = len(text) if end < 0 else end
+        end = _block_end(text, start)
         block = b"\n" + plain_typography(text[start:end])
         start = end + 1
         if spreadsheet:
@@ -65,6 +64,18 @@ def pieces(text: bytes) -> Iterator[tuple[int, bytes, bool]]:
             elif part:
                 yield line, part, True
                 line += part.count(b"\n")
+        line -= text[end : end + 1] == b" "
+
+
+def _block_end(text: bytes, start: int) -> int:
+    """The first line end a chunk further on or, in a huge line of clauses, the end of a clause."""
+    if text.find(b"\n", start + CHUNK, start + 2 * CHUNK) < 0:
+        zero = text.find(b" 0 ", start + CHUNK, start + 2 * CHUNK)
+        line_start = max(start, text.rfind(b"\n", start, start + CHUNK))
+        if zero >= 0 and not text[line_start:zero].translate(None, b"-0123456789 \n"):
+            return zero + 2
+    end = text.find(b"\n", start + CHUNK)
+    return len(text) if end < 0 else end
 
 
 def header(line: bytes, text: bytes) -> tuple[int, int, bool]:

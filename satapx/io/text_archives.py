@@ -10,9 +10,10 @@ from satapx.errors import InputError
 
 CHUNK = 1 << 20
 MAX_BYTES = 1 << 31
-MAX_EXPANSION = 1000
+MAX_EXPANSION = 500
 """How many times its own size an archive may hold, once that passes `_TRUSTED_BYTES`."""
-_TRUSTED_BYTES = 1 << 27
+_TRUSTED_BYTES = 1 << 28
+_KEPT_BYTES = 1 << 26
 _XZ_MEMORY = 1 << 29  # `xz -9` needs an eighth of this; a header can ask for 4 GiB.
 
 _BINARY_KINDS = {
@@ -37,11 +38,27 @@ def binary_kind(data: bytes) -> str | None:
 
 
 def decompress(data: bytes, name: str) -> Iterator[bytes] | None:
-    """The content in chunks, or None if `data` is not compressed."""
+    """The content in chunks, or None if `data` is not compressed.
+
+    Large content is measured before it is kept, so that a bomb costs little memory.
+    """
     codec = _codec(data)
-    return (
-        None if codec is None else _within_limits(partial(_unpack, data, codec, name), data, name)
-    )
+    if codec is None:
+        return None
+    stored = io.BytesIO(data)
+    size, kept = 0, []
+    for chunk in _unpack(stored, codec, name):
+        size += len(chunk)
+        if size > MAX_BYTES:
+            raise InputError(f"{name}: decompresses to more than the limit of {MAX_BYTES:,} bytes")
+        if size > max(_TRUSTED_BYTES, MAX_EXPANSION * stored.tell()):
+            raise InputError(
+                f"{name}: decompresses to more than the limit of {MAX_EXPANSION} times its size; "
+                "if you trust it, decompress it first"
+            )
+        if size <= _KEPT_BYTES:
+            kept.append(chunk)
+    return iter(kept) if size <= _KEPT_BYTES else _unpack(io.BytesIO(data), codec, name)
 
 
 def _codec(data: bytes) -> str | None:
@@ -52,27 +69,7 @@ def _codec(data: bytes) -> str | None:
     return "bzip2" if re.match(rb"BZh[1-9](1AY|\x17rE|.{0,2}\Z)", data) else None
 
 
-def _within_limits(
-    unpack: Callable[[], Iterator[bytes]], data: bytes, name: str
-) -> Iterator[bytes]:
-    """Large content is measured before it is kept, so that a bomb costs little memory."""
-    limit = min(MAX_BYTES, max(_TRUSTED_BYTES, MAX_EXPANSION * len(data)))
-    size, kept = 0, []
-    for chunk in unpack():
-        size += len(chunk)
-        if size > limit:
-            raise InputError(
-                f"{name}: decompresses to more than {limit:,} bytes, "
-                "the limit for an archive of its size"
-            )
-        if size <= _TRUSTED_BYTES:
-            kept.append(chunk)
-        else:
-            kept.clear()
-    return iter(kept) if size <= _TRUSTED_BYTES else unpack()
-
-
-def _unpack(data: bytes, codec: str, name: str) -> Iterator[bytes]:
+def _unpack(stored: io.BytesIO, codec: str, name: str) -> Iterator[bytes]:
     import bz2
     import gzip
     import lzma
@@ -80,21 +77,21 @@ def _unpack(data: bytes, codec: str, name: str) -> Iterator[bytes]:
 
     try:
         if codec == "gzip":
-            with gzip.open(io.BytesIO(data)) as file:
+            with gzip.open(stored) as file:
                 yield from iter(partial(file.read, CHUNK), b"")
         elif codec == "xz":
-            yield from _streams(data, partial(lzma.LZMADecompressor, memlimit=_XZ_MEMORY))
+            yield from _streams(stored, partial(lzma.LZMADecompressor, memlimit=_XZ_MEMORY))
         else:
-            yield from _streams(data, bz2.BZ2Decompressor)
+            yield from _streams(stored, bz2.BZ2Decompressor)
     except EOFError:
         raise InputError(f"{name}: the {codec} archive is cut off") from None
     except (OSError, zlib.error, lzma.LZMAError) as error:
         raise InputError(f"{name}: the {codec} archive is damaged: {error}") from None
 
 
-def _streams(data: bytes, new_decompressor: Callable[[], Any]) -> Iterator[bytes]:
-    """Every stream in `data`. `lzma.open` and `bz2.open` drop a damaged later one in silence."""
-    stored = io.BytesIO(data)
+def _streams(stored: io.BytesIO, new_decompressor: Callable[[], Any]) -> Iterator[bytes]:
+    """Every stream in `stored`. `lzma.open` and `bz2.open` drop a damaged later one in silence."""
+    data = stored.getvalue()
     past_padding = re.compile(rb"[^\x00]")
     while start := past_padding.search(data, stored.tell()):
         stored.seek(start.start())
