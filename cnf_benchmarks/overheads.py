@@ -1,0 +1,130 @@
+"""Measure what satapx costs around the count itself, and print it in Markdown.
+
+Each figure is the least wall time of several tries, taken in turn with what it is compared to.
+Example: python -m cnf_benchmarks.overheads start reader
+"""
+
+import argparse
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from multiprocessing import get_context
+from pathlib import Path
+from typing import Any, TypeVar
+
+import satapx
+from cnf_benchmarks import generators
+from cnf_benchmarks.contenders import import_counter
+from cnf_benchmarks.isolation import megabytes
+from cnf_benchmarks.summary import markdown_table
+
+T = TypeVar("T")
+Row = tuple[str, str, str, str]
+
+CORE_IMPORTS = "import pysat.solvers, pycryptosat, numpy, typer"
+
+
+def start(scratch: Path, tries: int) -> Iterator[Row]:
+    path = scratch / "tiny.cnf"
+    path.write_text("p cnf 3 2\n1 -2 0\n2 3 0\n")
+    commands = (["-m", "satapx", "count", str(path)], ["-c", CORE_IMPORTS])
+    run = partial(subprocess.run, check=True, capture_output=True)
+    times = _least([partial(run, [sys.executable, *command]) for command in commands], 5 * tries)
+    yield _row(f"`satapx count` on a tiny formula, against `{CORE_IMPORTS}`", times)
+
+
+def reader(scratch: Path, tries: int) -> Iterator[Row]:
+    path = scratch / "large.cnf"
+    yield _row("Reading 500,000 clauses, against PySAT", _afresh(_time_readers, path, tries))
+
+
+def scaling(scratch: Path, tries: int) -> Iterator[Row]:
+    measured = []
+    for number in (3000, 300):
+        path = scratch / f"copies-{number}.cnf"
+        clauses = _afresh(_write_copies, path, number)
+        tried = [_afresh(_read_and_simplify, path) for _ in range(tries)]
+        measured.append((clauses, *map(min, zip(*tried, strict=True))))
+    (many, few), seconds, memory = zip(*measured, strict=True)
+    what = f"Reading and simplifying {many:,} clauses of separate multipliers, against {few:,}"
+    yield _row(f"{what}: time", seconds)
+    yield _row(f"{what}: added memory", memory, unit="MB")
+
+
+def jobs(scratch: Path, tries: int) -> Iterator[Row]:
+    import_counter()
+    cases = {
+        "a long count (random 3-CNF, ε = 0.1)": (generators.random_3cnf(100, 300), 0.1, 0.05),
+        "a quick count (8 queens, ε = 0.8)": (generators.queens(8).formula, 0.8, 0.2),
+    }
+    for name, arguments in cases.items():
+        counts = [partial(satapx.count, *arguments, method="cells", jobs=n) for n in (1, 2)]
+        yield _row(f"Cells with one job, against two, on {name}", _least(counts, tries))
+
+
+def _time_readers(path: Path, tries: int) -> list[float]:
+    from pysat.formula import CNF
+
+    path.write_text(satapx.to_dimacs(generators.random_3cnf(120_000, 500_000)))
+    return _least([partial(satapx.read_dimacs, path), partial(CNF, from_file=str(path))], tries)
+
+
+def _write_copies(path: Path, number: int) -> int:
+    formula = generators.copies(generators.products(3).formula, number)
+    path.write_text(satapx.to_dimacs(formula))
+    return formula.num_clauses
+
+
+def _read_and_simplify(path: Path) -> tuple[float, float]:
+    from satapx.sat.simplify import simplify
+
+    import_counter()
+    before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    (seconds,) = _least([lambda: simplify(satapx.read_dimacs(path))], 1)
+    return seconds, megabytes(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before)
+
+
+def _afresh(function: Callable[..., T], *arguments: Any) -> T:
+    """Call in a new process. A child inherits its parent's peak memory, so this one stays small."""
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        return pool.submit(function, *arguments).result()
+
+
+def _least(actions: Sequence[Callable[[], object]], tries: int) -> list[float]:
+    times: list[list[float]] = [[] for _ in actions]
+    for _ in range(tries):
+        for action, taken in zip(actions, times, strict=True):
+            began = time.perf_counter()
+            action()
+            taken.append(time.perf_counter() - began)
+    return [min(taken) for taken in times]
+
+
+def _row(what: str, pair: Sequence[float], unit: str = "s") -> Row:
+    first, second = pair
+    return what, f"{first:.3g} {unit}", f"{second:.3g} {unit}", f"{first / second:.2f}×"
+
+
+PARTS = {part.__name__: part for part in (start, reader, scaling, jobs)}
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    parser = argparse.ArgumentParser("python -m cnf_benchmarks.overheads", description=__doc__)
+    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)} (default: all)")
+    parser.add_argument("--tries", type=int, default=3, help="default %(default)s")
+    options = parser.parse_args(arguments)
+    if options.tries < 1 or not set(options.parts) <= set(PARTS):
+        parser.error(f"the parts are {', '.join(PARTS)}, and --tries is at least 1")
+    chosen = [part for name, part in PARTS.items() if name in (options.parts or PARTS)]
+    with tempfile.TemporaryDirectory() as scratch:
+        rows = [row for part in chosen for row in part(Path(scratch), options.tries)]
+    print(markdown_table(["Measurement", "First", "Second", "Ratio"], rows))
+
+
+if __name__ == "__main__":
+    main()
