@@ -6,6 +6,8 @@ from typing import Annotated, NoReturn
 import typer
 
 from satapx import __version__
+from satapx.cli.count import count, exact
+from satapx.cli.encode import encode
 from satapx.cli.output import emit, say
 from satapx.errors import InputError, MissingPackageError, SatapxError
 
@@ -13,6 +15,9 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
+app.command()(count)
+app.command()(exact)
+app.command()(encode)
 
 
 def _print_version(wanted: bool) -> None:

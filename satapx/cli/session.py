@@ -104,7 +104,8 @@ class Session:
         self.display.show("reading")
         with Crew(timeout=self._remaining(), memory_limit=self._memory_limit) as crew:
             # A second try would see only the rest of a pipe, and might take it for the whole.
-            return crew.call(_unreported, partial(reader, *args, **kwargs), retry=False)
+            value: T = crew.call(_unreported, partial(reader, *args, **kwargs), retry=False)
+        return value
 
     def limits(self) -> Limits:
         """Keyword arguments for a counting function: the time left, the memory, the display."""

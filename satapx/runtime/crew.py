@@ -8,11 +8,10 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Callable
-from contextvars import ContextVar
 from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 from satapx.runtime.limits import LimitReached, check_limits, exceed_memory, memory_is_scarce
-from satapx.runtime.task import ATTEMPTS, Shared, Task
+from satapx.runtime.task import ATTEMPTS, Shared, Task, while_waiting
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -25,9 +24,6 @@ __all__ = ["Crew", "LimitReached", "RivalWon", "Shared", "Task", "while_waiting"
 T = TypeVar("T")
 
 _TICK_SECONDS = 0.05
-
-while_waiting: ContextVar[Callable[[], None] | None] = ContextVar("while_waiting", default=None)
-"""Called on every tick of a wait. A display thread would rule out forking; this does not."""
 
 
 class RivalWon(Exception):
@@ -107,7 +103,7 @@ class Crew:
         report = on_report or (lambda _: None)
         if self.inline:
             return fn(*args, report)
-        task = Task(self._wait, fn, args, None, report, ATTEMPTS if retry else 1)
+        task: Task[T] = Task(self._wait, fn, args, None, report, ATTEMPTS if retry else 1)
         self._local.add(task)
         try:
             return task.result()
@@ -148,10 +144,11 @@ class Crew:
     def _wait(self, task: Task[Any]) -> None:
         from multiprocessing.connection import wait
 
+        pools: list[LocalPool | RemotePool] = [self._local, self._rivals]
+        pools += [self._remote] if self._remote else []
         while not task.done:
             self._supervise()
             self._local.dispatch(self._local_width)
-            pools = [self._local, self._rivals, *([self._remote] if self._remote else [])]
             due = min(self._deadline, self._next_tick, self._rival_due, self._local.next_dismissal)
             channels = [channel for pool in pools for channel in pool.channels]
             ready = wait(channels, 0 if task.done else max(0, due - time.monotonic()))

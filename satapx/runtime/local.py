@@ -86,6 +86,7 @@ class LocalPool:
                 task.succeed(content)
             elif kind == "error":
                 # The job may have failed to load, and its shared object with it.
+                worker.task = None
                 self._dismiss(worker)
                 task.fail(content)
             elif kind == "warning":
@@ -97,21 +98,26 @@ class LocalPool:
         workers, self._workers = self._workers, []
         self._queue.clear()
         for worker in workers:
-            worker.process.kill()
+            worker.process.kill(busy=worker.task is not None)
         for worker in workers:
             worker.process.reap()
 
     def _start(self, task: Task[Any]) -> None:
         worker = next((worker for worker in self._workers if worker.task is None), None)
-        if worker and can_fork() and task.shared and task.shared.token not in worker.tokens:
-            # A new fork inherits the object, however large, without a copy.
-            self._dismiss(worker)
-            worker = None
-        job = _job(task, worker.tokens if worker else set())
         if worker is None and can_fork():
+            job = _job(task, set())
             self._workers.append(_Worker(Process(job), set(job.new_objects), task))
             return
-        data = dumps(job, same_main=worker is not None and worker.process.forked)
+        job = _job(task, worker.tokens if worker else set())
+        try:
+            data = dumps(job, same_main=worker is not None and worker.process.forked)
+        except InputError:
+            if worker is None or not can_fork():
+                raise
+            # What cannot be pickled, a new fork can still inherit.
+            self._dismiss(worker)
+            self._start(task)
+            return
         if worker is None:
             worker = _Worker(Process(None), set())
             self._workers.append(worker)
@@ -127,7 +133,7 @@ class LocalPool:
         self._queue.appendleft(task)
 
     def _dismiss(self, worker: _Worker) -> str:
-        worker.process.kill()
+        worker.process.kill(busy=worker.task is not None)
         self._workers.remove(worker)
         return worker.process.reap()
 

@@ -11,6 +11,7 @@ import signal
 import subprocess
 import sys
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from multiprocessing.connection import Connection, Pipe
@@ -20,6 +21,8 @@ from satapx.runtime.serve import Job, serve
 
 _LINUX = sys.platform == "linux"
 _KILL = getattr(signal, "SIGKILL", signal.SIGTERM)
+_SEARCH_AFTER_SECONDS = 0.1
+"""Looking for a worker's descendants takes longer than a quick count does."""
 _WORKER = (
     "import sys; sys.path[:] = sys.argv[3:]; from satapx.runtime.serve import serve_afresh; "
     "serve_afresh(int(sys.argv[1]), int(sys.argv[2]))"
@@ -41,6 +44,7 @@ class Process:
 
     def __init__(self, job: Job | None) -> None:
         self.forked = job is not None
+        self._started = time.monotonic()
         self._interpreter: subprocess.Popen[bytes] | None = None
         self._guard: subprocess.Popen[bytes] | None = None
         try:
@@ -81,9 +85,10 @@ class Process:
             )
         return self._interpreter.pid
 
-    def kill(self) -> None:
-        """Kill the process, and any that it started, such as a user's outside solver."""
-        for pid in [self.pid, *_descendants(self.pid)]:
+    def kill(self, busy: bool) -> None:
+        """Kill the process and, if it is at work, any it started, such as an outside solver."""
+        search = busy and time.monotonic() - self._started > _SEARCH_AFTER_SECONDS
+        for pid in [self.pid, *(_descendants(self.pid) if search else [])]:
             with suppress(OSError):
                 os.kill(pid, _KILL)
 
@@ -121,10 +126,6 @@ def _sigint_blocked() -> Iterator[None]:
 
 
 def _descendants(pid: int) -> list[int]:
-    # Most workers have none, and Linux says so in far less time than psutil takes to load.
-    with suppress(OSError), open(f"/proc/{pid}/task/{pid}/children") as children:
-        if not children.read():
-            return []
     import psutil
 
     try:

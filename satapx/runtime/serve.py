@@ -15,6 +15,7 @@ from multiprocessing.connection import Connection
 from typing import Any, NamedTuple, NoReturn
 
 from satapx.runtime.pickling import dumps, portable
+from satapx.runtime.task import while_waiting
 
 _PR_SET_PDEATHSIG = 1
 
@@ -87,6 +88,7 @@ def _detach(parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if sys.platform == "linux":
         _die_with(parent)
+    while_waiting.set(None)
     _silence(1)
     sys.stdout = sys.stderr
     # The collector would otherwise write to, and so copy, every page inherited from the caller.

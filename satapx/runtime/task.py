@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import time
 from collections.abc import Callable
+from contextvars import ContextVar
 from typing import Any, Generic, TypeVar
 
 from satapx.errors import SatapxError, WorkerError
@@ -12,6 +13,9 @@ from satapx.errors import SatapxError, WorkerError
 T = TypeVar("T")
 
 ATTEMPTS = 3
+
+while_waiting: ContextVar[Callable[[], None] | None] = ContextVar("while_waiting", default=None)
+"""Called on every tick of a wait. A display thread would rule out forking; this does not."""
 
 
 class Shared(Generic[T]):

@@ -1,0 +1,111 @@
+"""The adapter for Dask Distributed."""
+
+from __future__ import annotations
+
+import logging
+import time
+import warnings
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from satapx.errors import InputError, MissingPackageError, WorkerError
+from satapx.runtime.limits import LimitReached
+from satapx.runtime.relay import Order, relay
+
+_CONNECT_SECONDS = 3.0
+_ANSWER_SECONDS = 0.3
+_RECOUNT_SECONDS = 2.0
+_PIECE_BYTES = 8_000_000
+"""Dask warns of a task over 10 MB."""
+
+
+@contextmanager
+def connect(address: str, seconds_left: float) -> Iterator[Executor]:
+    """For the command line: an executor on the scheduler at `address`, with Dask's log muted."""
+    if not address.strip():
+        raise InputError("the scheduler's address is empty")
+    started = time.monotonic()
+    distributed = _dask()
+    seconds_left -= time.monotonic() - started
+    if seconds_left <= 0:
+        raise LimitReached("timeout")
+    log = logging.getLogger("distributed")
+    level = log.level
+    log.setLevel(logging.CRITICAL + 1)
+    try:
+        client = _client(distributed, address, seconds_left)
+        try:
+            if not DaskLink(client, {}).width:
+                warnings.warn(f"the scheduler at {address} has no workers yet", stacklevel=1)
+            yield client.get_executor()
+        finally:
+            with suppress(Exception):
+                client.close(timeout=_ANSWER_SECONDS)
+    finally:
+        log.setLevel(level)
+
+
+def _client(distributed: Any, address: str, seconds_left: float) -> Any:
+    try:
+        timeout = min(_CONNECT_SECONDS, seconds_left)
+        return distributed.Client(address, timeout=timeout, set_as_default=False)
+    except (ValueError, TypeError) as error:
+        raise InputError(f"{address} is not an address like tcp://HOST:8786: {error}") from None
+    except OSError:
+        if seconds_left < _CONNECT_SECONDS:
+            raise LimitReached("timeout") from None
+        raise WorkerError(f"no Dask scheduler answers at {address}") from None
+
+
+class DaskLink:
+    def __init__(self, client: Any, options: dict[str, Any]) -> None:
+        self._client, self._options = client, options | {"pure": False}
+        self._payloads: dict[str, Any] = {}
+        self._threads, self._recount = 0, 0.0
+
+    @property
+    def width(self) -> int:
+        """The cluster's threads. Workers come and go, so this is asked again now and then."""
+        if time.monotonic() >= self._recount:
+            with suppress(Exception):
+                threads = self._client.nthreads(callback_timeout=_ANSWER_SECONDS)
+                self._threads = sum(threads.values())
+            self._recount = time.monotonic() + _RECOUNT_SECONDS
+        return self._threads
+
+    def send(self, order: Order, payload: bytes, insist: bool) -> Any:
+        shared = self._payloads.get(order.token)
+        if shared is None or shared.status in ("cancelled", "error"):
+            # Unlike scattered data, a task's result is made again if its only holder dies.
+            starts = range(0, len(payload), _PIECE_BYTES)
+            pieces = [self._submit(bytes, payload[at : at + _PIECE_BYTES]) for at in starts]
+            shared = self._payloads[order.token] = self._submit(b"".join, pieces)
+        return self._submit(relay, order, shared, _still_wanted)
+
+    def _submit(self, *call: Any) -> Any:
+        return self._client.submit(*call, **self._options)
+
+
+def dask_link(executor: Any) -> DaskLink | None:
+    """A link, if this is a Dask client or the executor of one."""
+    client = getattr(executor, "_client", executor)
+    if isinstance(client, _dask().Client):
+        return DaskLink(client, getattr(executor, "_kwargs", {}))
+    return None
+
+
+def _still_wanted() -> bool:
+    """On a Dask worker. Dask cannot stop a task, but marks it, also when its client is gone."""
+    worker = _dask().get_worker()
+    task = worker.state.tasks.get(worker.get_current_task())
+    return task is not None and task.state != "cancelled"
+
+
+def _dask() -> Any:
+    try:
+        import distributed
+    except ImportError:
+        raise MissingPackageError("a cluster needs Dask: install satapx's extra `dask`") from None
+    return distributed
