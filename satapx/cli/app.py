@@ -53,7 +53,7 @@ def run(arguments: list[str]) -> int:
     try:
         return command.main(arguments or ["--help"], "satapx", standalone_mode=False) or 0
     except typer.TyperException as error:
-        say("error", " ".join(error.format_message().split()))
+        say("error", " ".join(error.format_message().replace("Value error, ", "").split()))
         return error.exit_code
     except (SatapxError, OSError) as error:
         say("error", str(error))

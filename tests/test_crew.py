@@ -1,0 +1,297 @@
+import math
+import os
+import signal
+import subprocess
+import sys
+import threading
+import time
+import warnings
+
+import psutil
+import pytest
+
+from satapx import Count, InputError, InputWarning, Progress
+from satapx.errors import WorkerError
+from satapx.runtime import local
+from satapx.runtime.crew import Crew, LimitReached, RivalWon
+from satapx.runtime.limited import run_limited
+from tests.processes import (
+    Tracked,
+    die_at_first,
+    eventually,
+    gone,
+    hoard,
+    python,
+    sign_in,
+    signed_in,
+    solve_for_ever,
+    tracked_power,
+)
+
+MB = 1 << 20
+
+
+@pytest.fixture(params=["fork", "launch"])
+def start(request, monkeypatch):
+    """Both ways to start a worker, whatever threads other tests have left."""
+    monkeypatch.setattr(local, "can_fork", lambda: request.param == "fork")
+    return request.param
+
+
+@pytest.fixture
+def forks(monkeypatch):
+    monkeypatch.setattr(local, "can_fork", lambda: True)
+
+
+class OwnError(Exception):
+    pass
+
+
+def pid_after(seconds, *_):
+    time.sleep(seconds)
+    return os.getpid()
+
+
+def test_an_inline_crew_runs_only_what_is_asked_for():
+    ran = []
+    with Crew() as crew:
+        tasks = [crew.submit(list.append, crew.share(ran), number) for number in range(3)]
+        tasks[0].cancel()
+        tasks[2].result()
+        tasks[2].result()
+        assert (crew.inline, crew.width, ran) == (True, 1, [2])
+        assert crew.call(pid_after, 0) == os.getpid()
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"jobs": 0},
+        {"jobs": 1.5},
+        {"timeout": 0},
+        {"timeout": math.nan},
+        {"timeout": "5"},
+        {"memory_limit": -1},
+        {"executor": "tcp"},
+    ],
+)
+def test_bad_options_are_refused(options):
+    with pytest.raises(InputError):
+        Crew(**options)
+
+
+def test_workers_are_reused_and_get_a_shared_object_once(start, tmp_path):
+    log = tmp_path / "log"
+    log.touch()
+    with Crew(jobs=2) as crew:
+        first = crew.call(pid_after, 0)
+        shared = crew.share(Tracked(log, 3))
+        tasks = [crew.submit(tracked_power, shared, n) for n in range(12)]
+        assert [task.result() for task in tasks] == [3**n for n in range(12)]
+        pause = crew.share(0.01)
+        pids = {task.result() for task in [crew.submit(pid_after, pause) for _ in range(6)]}
+    loads = log.read_text().split()
+    assert len(loads) == len(set(loads)) == (1 if start == "fork" else 2)
+    assert len(pids) == 2
+    assert first in pids
+    assert not any(map(psutil.pid_exists, pids))
+
+
+def test_reports_warnings_and_errors_reach_the_caller_but_prints_do_not(start, capfd):
+    def work(report):
+        os.write(1, b"chatter")
+        report(1)
+        report(2)
+        warnings.warn("odd", InputWarning, stacklevel=1)
+        raise OwnError("mine")
+
+    seen = []
+    with (
+        Crew(timeout=math.inf) as crew,
+        pytest.warns(InputWarning, match="odd"),
+        pytest.raises(OwnError, match="mine"),
+    ):
+        crew.call(work, on_report=seen.append)
+    assert seen == [1, 2]
+    assert capfd.readouterr().out == ""
+
+
+def test_what_cannot_be_pickled_is_inherited_or_named(start):
+    with Crew(timeout=math.inf) as crew:
+        crew.call(pid_after, 0)
+        task = crew.submit(lambda lock: lock.locked(), crew.share(threading.Lock()))
+        if start == "fork":
+            assert task.result() is False
+        else:
+            with pytest.raises(InputError, match="picklable"):
+                task.result()
+
+
+def test_a_lost_worker_costs_a_retry_and_then_an_error(forks, tmp_path):
+    with Crew(jobs=2) as crew:
+        assert crew.submit(die_at_first, crew.share(tmp_path), 2).result() == "survived"
+        with pytest.raises(WorkerError, match=r"3 times.*killed"):
+            crew.submit(die_at_first, crew.share(tmp_path), 99).result()
+        with pytest.raises(WorkerError, match="lost: it exited with status 7"):
+            crew.call(lambda _: os._exit(7), retry=False)
+
+
+def test_the_timeout_holds_inside_a_solver_call(start, tmp_path):
+    started = time.monotonic()
+    with pytest.raises(LimitReached, match="timeout"), Crew(timeout=0.6) as crew:
+        crew.call(solve_for_ever, tmp_path)
+    assert 0.6 <= time.monotonic() - started < 1.6
+    assert gone(signed_in(tmp_path))
+
+
+def test_a_cancelled_task_gives_up_its_worker(forks, tmp_path):
+    with Crew(timeout=30) as crew:
+        stuck = crew.submit(solve_for_ever, crew.share(tmp_path))
+        queued = crew.submit(solve_for_ever, crew.share(tmp_path))
+        eventually(lambda: signed_in(tmp_path))
+        stuck.cancel()
+        queued.cancel()
+        assert crew.submit(pow, crew.share(2), 5).result() == 32
+        assert len(signed_in(tmp_path)) == 1
+        assert gone(signed_in(tmp_path))
+
+
+def test_an_outside_solver_ends_with_its_worker(forks):
+    def run_outside(report):
+        outside = subprocess.Popen([sys.executable, "-c", "import time; time.sleep(60)"])
+        time.sleep(0.15)
+        report(outside.pid)
+        outside.wait()
+
+    def stop(pid):
+        raise LookupError(pid)
+
+    with pytest.raises(LookupError) as stopped, Crew(timeout=30) as crew:
+        crew.call(run_outside, on_report=stop)
+    eventually(lambda: gone(stopped.value.args), 5)
+
+
+def test_memory_is_charged_for_what_workers_add_not_what_they_inherit(forks):
+    ballast = b"x" * (200 * MB)
+    with Crew(timeout=30, memory_limit=100 * MB) as crew:
+        assert crew.call(lambda _: pid_after(0.3) and ballast.count(b"x")) == 200 * MB
+        with pytest.raises(LimitReached, match="memory"):
+            crew.call(hoard, 120 * MB)
+
+
+def test_a_rival_takes_a_job_and_can_win(forks, tmp_path):
+    def rival():
+        eventually((tmp_path / "go").exists)
+        return "rival's answer"
+
+    with Crew(jobs=3, timeout=30) as crew:
+        crew.rival(rival, after=0)
+        assert crew.width == 3
+        crew.call(pid_after, 0)
+        assert crew.width == 2
+        (tmp_path / "go").touch()
+        with pytest.raises(RivalWon) as won:
+            crew.call(pid_after, 60)
+    assert won.value.value == "rival's answer"
+
+
+def test_a_quick_count_never_starts_its_rival(forks, tmp_path):
+    with Crew(jobs=2) as crew:
+        crew.rival(sign_in, tmp_path, after=60)
+        crew.call(pid_after, 0.1)
+    assert not signed_in(tmp_path)
+
+
+@pytest.mark.parametrize("fate", [lambda: 1 / 0, lambda: os._exit(1), lambda: hoard(150 * MB)])
+def test_a_failing_rival_leaves_the_count_alone(forks, tmp_path, fate):
+    with Crew(jobs=2, timeout=30, memory_limit=100 * MB) as crew:
+        crew.rival(lambda: sign_in(tmp_path) or fate(), after=0)
+        crew.call(lambda _: eventually(lambda: signed_in(tmp_path) and gone(signed_in(tmp_path))))
+        crew.call(pid_after, 0.05)
+        assert crew.width == 2
+    assert len(signed_in(tmp_path)) == 1
+
+
+def test_run_limited_returns_the_last_report(forks):
+    def at_least(lower):
+        fixed = {"exact": False, "epsilon": math.inf, "delta": 0.0, "seed": 1, "method": "m"}
+        return Progress("phase", Count(value=lower, lower=lower, upper=99, **fixed))
+
+    def work(report):
+        report(at_least(5))
+        time.sleep(60)
+
+    seen = []
+    count = run_limited(
+        work, start=at_least(0), timeout=0.7, memory_limit=None, progress=seen.append
+    )
+    assert [progress.count.lower for progress in seen] == [0, 5]
+    assert (count.lower, count.stopped) == (5, "timeout")
+    assert count.seconds > 0.6
+
+
+# What makes each kind of worker in a script of its own. The last takes the path of other systems.
+KINDS = {
+    "fork": "",
+    "launch": "import threading; threading.Thread(target=threading.Event().wait, daemon=True).start()",  # noqa: E501
+    "guarded": (
+        "from satapx.runtime import process; process._LINUX = False; "
+        "process._WORKER = process._WORKER.replace('; serve_afresh(', "
+        "'; sys.modules[serve_afresh.__module__]._die_with = id; serve_afresh(')"
+    ),
+}
+
+
+@pytest.mark.parametrize("kind", ["fork", "launch"])
+def test_an_unguarded_script_runs_once_with_its_own_functions(kind, tmp_path):
+    script = tmp_path / "script.py"
+    script.write_text(
+        f"{KINDS[kind]}\n"
+        "from satapx.runtime.crew import Crew\n"
+        "print('start')\n"
+        "class Box:\n"
+        "    def __init__(self, n): self.n = n\n"
+        "def add(box, n): return Box(box.n + n)\n"
+        "with Crew(jobs=2) as crew:\n"
+        "    box = crew.share(Box(10))\n"
+        "    sums = [t.result() for t in [crew.submit(add, box, n) for n in range(4)]]\n"
+        "print([s.n for s in sums if isinstance(s, Box)])\n"
+    )
+    assert python(script).communicate(timeout=60) == ("start\n[10, 11, 12, 13]\n", "")
+
+
+def stuck_script(kind, folder):
+    caller = python(
+        "-c",
+        f"{KINDS[kind]}\n"
+        "from satapx.runtime.crew import Crew\n"
+        "from tests.processes import solve_for_ever\n"
+        "try:\n"
+        "    with Crew(timeout=60) as crew:\n"
+        f"        crew.call(solve_for_ever, {str(folder)!r})\n"
+        "except KeyboardInterrupt:\n"
+        "    print('interrupted')\n",
+    )
+    eventually(lambda: signed_in(folder))
+    return caller, [child.pid for child in psutil.Process(caller.pid).children(recursive=True)]
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_no_worker_outlives_a_caller_killed_outright(kind, tmp_path):
+    caller, family = stuck_script(kind, tmp_path)
+    assert len(family) == (2 if kind == "guarded" else 1)
+    caller.kill()
+    caller.communicate(timeout=10)
+    eventually(lambda: gone(family), 5)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_ctrl_c_reaches_the_caller_and_not_the_solver(kind, tmp_path):
+    caller, family = stuck_script(kind, tmp_path)
+    time.sleep(0.1)
+    os.kill(signed_in(tmp_path)[0], signal.SIGINT)
+    time.sleep(0.1)
+    assert not gone(signed_in(tmp_path))
+    os.killpg(caller.pid, signal.SIGINT)
+    assert caller.communicate(timeout=10) == ("interrupted\n", "")
+    assert gone(family)

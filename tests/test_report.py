@@ -1,0 +1,122 @@
+import json
+import math
+import re
+from dataclasses import replace
+from fractions import Fraction
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from satapx import Count
+from satapx.io.integers import from_decimal
+from satapx.io.report import as_approxmc, as_competition, as_json, bounds_in_brief, in_words
+
+ESTIMATE = Count(
+    value=96, lower=60, upper=170, exact=False, epsilon=0.8, delta=0.2, seed=1, method="cells"
+)
+STOPS = ["timeout", "memory", "interrupt", "terminate"]
+
+
+def exactly(n):
+    return replace(ESTIMATE, value=n, lower=n, upper=n, exact=True, epsilon=0.0, delta=0.0)
+
+
+def for_scripts(text):
+    return [line for line in text.splitlines() if not line.startswith(("c o ", "c [satapx] "))]
+
+
+def strict_json(count):
+    return json.loads(as_json(count), parse_constant=pytest.fail)
+
+
+def test_an_estimate_in_each_format():
+    assert for_scripts(as_competition(ESTIMATE, True)) == [
+        "s SATISFIABLE",
+        "c s type pmc",
+        "c s log10-estimate 1.98227123303957",
+        "c s approx arb int 96",
+        "c s pac guarantees epsilon: 0.8 delta: 0.2",
+    ]
+    assert for_scripts(as_approxmc(ESTIMATE)) == [
+        "c [appmc] Number of solutions is: 3*2**5*1",
+        "s SATISFIABLE",
+        "s mc 96",
+    ]
+    expected = {"count": "96", "lower": "60", "upper": "170", "epsilon": 0.8, "finished": True}
+    assert strict_json(ESTIMATE).items() >= expected.items()
+    assert in_words(ESTIMATE, "pairs") == (
+        "About 96 pairs: between 60 and 170 with probability at least 80%."
+    )
+
+
+def test_zero_and_one():
+    assert for_scripts(as_competition(exactly(0), False)) == [
+        "s UNSATISFIABLE",
+        "c s type mc",
+        "c s log10-estimate -inf",
+        "c s exact arb int 0",
+    ]
+    assert as_approxmc(exactly(0)).endswith("is: 0*2**0*1\ns UNSATISFIABLE\ns mc 0")
+    assert strict_json(exactly(0))["log10"] is None
+    assert in_words(exactly(1), "negative triangles") == "Exactly 1 negative triangle."
+
+
+@pytest.mark.parametrize("reason", STOPS)
+@pytest.mark.parametrize(
+    ("count", "status"),
+    [
+        (ESTIMATE, "s SATISFIABLE"),
+        (replace(ESTIMATE, value=0, lower=0, epsilon=math.inf), "s UNKNOWN"),
+        (None, "s UNKNOWN"),
+    ],
+)
+def test_no_script_finds_a_count_in_an_unfinished_one(reason, count, status):
+    outcome = replace(count, stopped=reason) if count else reason
+    assert for_scripts(as_competition(outcome, None)) == [status]
+    assert for_scripts(as_approxmc(outcome)) == [status]
+    assert "UNFINISHED" in as_competition(outcome, None)
+    assert "UNFINISHED" in as_approxmc(outcome)
+    fields = strict_json(outcome)
+    assert fields.keys() == strict_json(ESTIMATE).keys()
+    assert (fields["count"], fields["log10"], fields["finished"]) == (None, None, False)
+    assert (fields["stopped"], fields["upper"]) == (reason, count and "170")
+
+
+def test_a_heuristic_count_claims_nothing():
+    guess = replace(ESTIMATE, proven=False, value=0, lower=0)
+    for text in as_competition(guess, False), as_approxmc(guess):
+        assert "HEURISTIC" in text
+        assert "s UNKNOWN" in text
+        assert "pac" not in text
+    assert (strict_json(guess)["proven"], strict_json(guess)["epsilon"]) == (False, None)
+
+
+def test_huge_counts_print_in_full():
+    count = exactly(3**20_000 << 7)
+    assert from_decimal(as_competition(count, False).split()[-1]) == count.value
+    assert from_decimal(strict_json(count)["count"]) == count.value
+    odd, twos = re.search(r"is: (\d+)\*2\*\*(\d+)\*1", as_approxmc(count)).groups()
+    assert (from_decimal(odd), twos) == (3**20_000, "7")
+
+
+@given(st.integers(1, 99_999), st.integers(0, 400), st.integers(-1, 1), st.floats(1e-9, 1e9))
+def test_short_forms_never_claim_more_than_is_known(digits, power, nudge, epsilon):
+    n = digits * 10**power + nudge
+    text = bounds_in_brief(replace(exactly(n), epsilon=epsilon)).replace(",", "")
+    lower, _, upper, _, reached = text.split()
+    assert Fraction(998, 1000) * n <= Fraction(lower) <= n
+    assert n <= Fraction(upper) <= Fraction(1002, 1000) * n
+    assert epsilon <= float(reached) <= 1.02 * epsilon
+
+
+@pytest.mark.parametrize(
+    ("delta", "words"), [(0.05, "95%"), (1 / 3, "66.66666666%"), (1e-30, "1 - 1e-30")]
+)
+def test_confidence_is_never_rounded_up(delta, words):
+    assert in_words(replace(ESTIMATE, delta=delta), "pairs").endswith(f"at least {words}.")
+
+
+def test_a_note_cannot_forge_a_line():
+    forged = replace(ESTIMATE, stopped="timeout", note="odd\ns mc 5")
+    assert for_scripts(as_approxmc(forged)) == ["s SATISFIABLE"]
