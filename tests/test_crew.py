@@ -116,6 +116,14 @@ def test_reports_warnings_and_errors_reach_the_caller_but_prints_do_not(start, c
     assert capfd.readouterr().out == ""
 
 
+def test_a_worker_drops_the_objects_that_the_caller_has_dropped(forks):
+    with Crew(timeout=30, memory_limit=150 * MB) as crew:
+        crew.call(pid_after, 0)
+        for _ in range(16):
+            assert crew.submit(len, crew.share(b"x" * (15 * MB))).result() == 15 * MB
+        crew.call(pid_after, 0.15)
+
+
 def test_what_cannot_be_pickled_is_inherited_or_named(start):
     with Crew(timeout=math.inf) as crew:
         crew.call(pid_after, 0)

@@ -16,9 +16,12 @@ from satapx.cli.options import (
     MemoryLimit,
     Scheduler,
     Seed,
+    Solver,
+    Sparsity,
     Strict,
     Timeout,
     Verbose,
+    Xor,
 )
 from satapx.cli.session import Session
 from satapx.confidence import check_accuracy
@@ -38,19 +41,7 @@ Method = Annotated[
     Literal["auto", "cells", "apx-to-d"],
     typer.Option(help="cells: CountFew and hashing only. apx-to-d: the paper's reduction."),
 ]
-Xor = Annotated[
-    Literal["native", "cnf", "direct"] | None,
-    typer.Option(help="How XOR rows reach the solver.  [default: chosen from the rows]"),
-]
-Solver = Annotated[
-    str | None,
-    typer.Option(metavar="NAME", help="cryptominisat, or a PySAT solver such as cadical195."),
-]
 Simplify = Annotated[bool, typer.Option(help="Simplify the formula first.")]
-Sparsity = Annotated[
-    int | None,
-    typer.Option(metavar="S", help="Use the paper's sparse hash, S variables a row (heuristic)."),
-]
 Exponent = Annotated[
     float | None,
     typer.Option(metavar="X", help="apx-to-d: derive t and a from this exponent, below 1/3."),

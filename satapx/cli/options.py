@@ -1,7 +1,7 @@
 """Options that several commands share. Each command gives its own defaults."""
 
 import re
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -61,4 +61,16 @@ FormulaFile = Annotated[
 ]
 IgnoreWeights = Annotated[
     bool, typer.Option("--ignore-weights", help="Count a weighted file as if it had no weights.")
+]
+Xor = Annotated[
+    Literal["native", "cnf", "direct"] | None,
+    typer.Option(help="How XOR rows reach the solver.  [default: chosen from the rows]"),
+]
+Solver = Annotated[
+    str | None,
+    typer.Option(metavar="NAME", help="cryptominisat, or a PySAT solver such as cadical195."),
+]
+Sparsity = Annotated[
+    int | None,
+    typer.Option(metavar="S", help="Use the paper's sparse hash, S variables a row (heuristic)."),
 ]

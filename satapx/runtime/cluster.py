@@ -9,10 +9,12 @@ from collections.abc import Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager, suppress
 from typing import Any
+from weakref import WeakKeyDictionary
 
 from satapx.errors import InputError, MissingPackageError, WorkerError
 from satapx.runtime.limits import LimitReached
 from satapx.runtime.relay import Order, relay
+from satapx.runtime.task import Shared
 
 _CONNECT_SECONDS = 3.0
 _ANSWER_SECONDS = 0.3
@@ -62,7 +64,7 @@ def _client(distributed: Any, address: str, seconds_left: float) -> Any:
 class DaskLink:
     def __init__(self, client: Any, options: dict[str, Any]) -> None:
         self._client, self._options = client, options | {"pure": False}
-        self._payloads: dict[str, Any] = {}
+        self._payloads: WeakKeyDictionary[Shared[bytes], Any] = WeakKeyDictionary()
         self._threads, self._recount = 0, 0.0
 
     @property
@@ -75,13 +77,13 @@ class DaskLink:
             self._recount = time.monotonic() + _RECOUNT_SECONDS
         return self._threads
 
-    def send(self, order: Order, payload: bytes, insist: bool) -> Any:
-        shared = self._payloads.get(order.token)
+    def send(self, order: Order, payload: Shared[bytes], insist: bool) -> Any:
+        shared = self._payloads.get(payload)
         if shared is None or shared.status in ("cancelled", "error"):
             # Unlike scattered data, a task's result is made again if its only holder dies.
-            starts = range(0, len(payload), _PIECE_BYTES)
-            pieces = [self._submit(bytes, payload[at : at + _PIECE_BYTES]) for at in starts]
-            shared = self._payloads[order.token] = self._submit(b"".join, pieces)
+            starts = range(0, len(payload.obj), _PIECE_BYTES)
+            pieces = [self._submit(bytes, payload.obj[at : at + _PIECE_BYTES]) for at in starts]
+            shared = self._payloads[payload] = self._submit(b"".join, pieces)
         return self._submit(relay, order, shared, _still_wanted)
 
     def _submit(self, *call: Any) -> Any:

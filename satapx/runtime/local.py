@@ -6,8 +6,9 @@ import math
 import pickle
 import time
 import warnings
+import weakref
 from collections import deque
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from multiprocessing.connection import Connection
 from typing import Any
 
@@ -15,7 +16,7 @@ from satapx.errors import InputError
 from satapx.runtime.pickling import dumps
 from satapx.runtime.process import Process, can_fork
 from satapx.runtime.serve import Job
-from satapx.runtime.task import Task
+from satapx.runtime.task import Shared, Task
 
 # A cancelled task may run on for about as long as it would take to replace its worker.
 _FORK_SECONDS = 0.003
@@ -25,8 +26,15 @@ _LAUNCH_SECONDS = 0.2
 @dataclass(eq=False)
 class _Worker:
     process: Process
-    tokens: set[str]
     task: Task[Any] | None = None
+    holds: dict[str, weakref.ref[Shared[Any]]] = field(default_factory=dict)
+
+    def take(self, task: Task[Any], job: Job) -> None:
+        self.task = task
+        for token in job.forget:
+            del self.holds[token]
+        if task.shared:
+            self.holds[task.shared.token] = weakref.ref(task.shared)
 
     @property
     def dismissal(self) -> float:
@@ -104,11 +112,11 @@ class LocalPool:
 
     def _start(self, task: Task[Any]) -> None:
         worker = next((worker for worker in self._workers if worker.task is None), None)
+        job = _job(task, worker.holds if worker else {})
         if worker is None and can_fork():
-            job = _job(task, set())
-            self._workers.append(_Worker(Process(job), set(job.new_objects), task))
+            self._workers.append(_Worker(Process(job)))
+            self._workers[-1].take(task, job)
             return
-        job = _job(task, worker.tokens if worker else set())
         try:
             data = dumps(job, same_main=worker is not None and worker.process.forked)
         except InputError:
@@ -119,10 +127,9 @@ class LocalPool:
             self._start(task)
             return
         if worker is None:
-            worker = _Worker(Process(None), set())
+            worker = _Worker(Process(None))
             self._workers.append(worker)
-        worker.task = task
-        worker.tokens.update(job.new_objects)
+        worker.take(task, job)
         try:
             worker.process.channel.send_bytes(data)
         except OSError:
@@ -138,8 +145,9 @@ class LocalPool:
         return worker.process.reap()
 
 
-def _job(task: Task[Any], tokens: set[str]) -> Job:
+def _job(task: Task[Any], holds: dict[str, weakref.ref[Shared[Any]]]) -> Job:
     shared = task.shared
-    new_objects = {shared.token: shared.obj} if shared and shared.token not in tokens else {}
+    new_objects = {shared.token: shared.obj} if shared and shared.token not in holds else {}
     token = shared.token if shared else None
-    return Job(task.fn, task.args, token, task.on_report is not None, new_objects)
+    forget = [held for held, reference in holds.items() if reference() is None]
+    return Job(task.fn, task.args, token, task.on_report is not None, new_objects, forget)

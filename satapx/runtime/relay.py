@@ -20,6 +20,7 @@ from satapx.runtime.task import Shared
 
 Reply = tuple[Literal["value", "error", "dropped", "object missing"], bytes]
 
+_OBJECTS_KEPT = 16
 _LINGER_SECONDS = 5.0
 """No executor tells its workers that a count is over, so idle processes are kept only this long."""
 
@@ -52,6 +53,15 @@ class _Station:
     busy: int = 0
     timer: threading.Timer | None = None
 
+    def fetch(self, token: str, payload: bytes | None) -> Shared[_Parcel] | None:
+        """The object, from the payload if it is new. The least recently used make room."""
+        parcel = self.objects.pop(token, None) or (Shared(_Parcel(payload)) if payload else None)
+        if parcel:
+            self.objects[token] = parcel
+        if len(self.objects) > _OBJECTS_KEPT:
+            del self.objects[next(iter(self.objects))]
+        return parcel
+
 
 _stations: dict[str, _Station] = {}
 _changed = threading.Condition()
@@ -67,13 +77,12 @@ def relay(order: Order, payload: bytes | None, wanted: Callable[[], bool] | None
         station.busy += 1
         if station.timer:
             station.timer.cancel()
-        if payload is not None:
-            station.objects.setdefault(order.token, Shared(_Parcel(payload)))
+        parcel = station.fetch(order.token, payload)
         crew = station.idle.pop() if station.idle else Crew(1, float("inf"), order.memory_limit)
     try:
-        if order.token not in station.objects:
+        if parcel is None:
             return "object missing", b""
-        return _run(crew, order, station.objects[order.token], wanted)
+        return _run(crew, order, parcel, wanted)
     finally:
         with _changed:
             station.idle.append(crew)

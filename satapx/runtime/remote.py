@@ -14,6 +14,7 @@ from contextlib import suppress
 from multiprocessing.connection import Connection, Pipe
 from pathlib import Path
 from typing import Any, Protocol
+from weakref import WeakKeyDictionary
 
 from satapx.errors import InputError, WorkerError
 from satapx.runtime.limits import available_cores
@@ -30,7 +31,7 @@ class Link(Protocol):
     @property
     def width(self) -> int: ...
 
-    def send(self, order: Order, payload: bytes, insist: bool) -> Any:
+    def send(self, order: Order, payload: Shared[bytes], insist: bool) -> Any:
         """A future of `relay`. `insist` says that a worker lacked the payload."""
 
 
@@ -42,10 +43,10 @@ class _ExecutorLink:
         self._sent: Counter[str] = Counter()
         self.width: int = getattr(executor, "_max_workers", None) or available_cores()
 
-    def send(self, order: Order, payload: bytes, insist: bool) -> Any:
+    def send(self, order: Order, payload: Shared[bytes], insist: bool) -> Any:
         self._sent[order.token] += 1
         carry = insist or self._sent[order.token] <= self.width
-        return self._executor.submit(relay, order, payload if carry else None)
+        return self._executor.submit(relay, order, payload.obj if carry else None)
 
 
 class RemotePool:
@@ -53,7 +54,7 @@ class RemotePool:
         self._link = _link_to(executor)
         self._deadline, self._memory_limit = deadline, memory_limit
         self._id = os.urandom(16).hex()
-        self._payloads: dict[str, bytes] = {}
+        self._payloads: WeakKeyDictionary[Shared[Any], Shared[bytes]] = WeakKeyDictionary()
         self._running: dict[Task[Any], tuple[Any, str | None]] = {}
         self._replies: deque[tuple[Task[Any], Reply | BaseException]] = deque()
         self._bell, self._bell_pull = Pipe(duplex=False)
@@ -109,10 +110,10 @@ class RemotePool:
         if self._leases:
             self._leases.cleanup()
 
-    def _payload(self, shared: Shared[Any]) -> bytes:
-        if shared.token not in self._payloads:
-            self._payloads[shared.token] = dumps(shared.obj)
-        return self._payloads[shared.token]
+    def _payload(self, shared: Shared[Any]) -> Shared[bytes]:
+        if shared not in self._payloads:
+            self._payloads[shared] = Shared(dumps(shared.obj))
+        return self._payloads[shared]
 
     def _collect(self, task: Task[Any], future: Any) -> None:
         """Runs on the executor's thread, as fetching a result from a cluster can block."""

@@ -28,6 +28,8 @@ class Job(NamedTuple):
     reports: bool
     new_objects: dict[str, Any]
     """Shared objects that this worker has not had yet, by token."""
+    forget: list[str]
+    """The tokens of objects that the caller has let go."""
 
 
 def serve(channel: Connection, parent: int, job: Job | None = None) -> NoReturn:
@@ -74,6 +76,8 @@ def run_expendably(fn: Callable[..., Any], *args: Any) -> Any:
 
 
 def _run(job: Job, objects: dict[str, Any], report: Callable[[Any], None]) -> Any:
+    for token in job.forget:
+        del objects[token]
     objects.update(job.new_objects)
     first = [objects[job.token]] if job.token else []
     return job.fn(*first, *job.args, *([report] if job.reports else []))
