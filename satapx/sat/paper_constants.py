@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from satapx.errors import InputError
+from satapx.sat.sparse_hash import check_sparsity
 
 _DEFAULT_EXPONENT = 0.3
 _PRACTICAL_SPARSITY = 12
@@ -80,8 +81,7 @@ def choose_constants(
     n: int, epsilon: float, delta: float, sparsity: int | None, options: PaperOptions
 ) -> Constants:
     """The constants that these options ask for; InputError if the paper's cannot run."""
-    if not (sparsity is None or (isinstance(sparsity, numbers.Integral) and sparsity >= 1)):
-        raise InputError(f"the sparsity must be a whole number from 1 up, not {sparsity!r}")
+    check_sparsity(sparsity)
     error = relative_error(epsilon)
     # A level that returns holds about 2a to 4a models. Were that sum normal with the variance of
     # a dense hash, this a would meet (ε, δ); this t leaves a few models in a cell.
@@ -114,7 +114,6 @@ def _refuse_if_hopeless(n: int, chosen: Constants) -> None:
         )
     if log_cost > _MAX_LOG_COST:
         raise InputError(
-            f"on {n} variables the paper's constants would {work}: up to about "
-            f"10^{log_cost * math.log10(2):.0f} oracle calls or more; leave them out for "
-            "practical ones"
+            f"on {n} variables the paper's constants would {work}: that can take "
+            f"10^{int(log_cost * math.log10(2))} oracle calls, so use the default constants"
         )

@@ -2,10 +2,17 @@
 
 from __future__ import annotations
 
+import numbers
 import random
 from collections.abc import Sequence
 
+from satapx.errors import InputError
 from satapx.formula import XorRow
+
+
+def check_sparsity(s: int | None) -> None:
+    if not (s is None or (isinstance(s, numbers.Integral) and s >= 1)):
+        raise InputError(f"the sparsity must be a whole number from 1 up, not {s!r}")
 
 
 def sparse_hash(variables: Sequence[int], s: int, m: int, rng: random.Random) -> list[XorRow]:
