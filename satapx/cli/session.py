@@ -117,8 +117,12 @@ class Session:
         """The Dask cluster at this address, if one is given, until the session ends."""
         if scheduler is None:
             return None
+        import logging
+
         from satapx.runtime.cluster import connect
 
+        # Dask logs tracebacks, even after closing, for faults that we report in one line.
+        logging.disable()
         self.display.show("connecting")
         return self._cleanup.enter_context(connect(scheduler, self._remaining()))
 

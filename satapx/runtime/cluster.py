@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 import time
 import warnings
 from collections.abc import Iterator
@@ -25,7 +24,7 @@ _PIECE_BYTES = 8_000_000
 
 @contextmanager
 def connect(address: str, seconds_left: float) -> Iterator[Executor]:
-    """For the command line: an executor on the scheduler at `address`, with Dask's log muted."""
+    """An executor on the scheduler at `address`, or a quick error."""
     if not address.strip():
         raise InputError("the scheduler's address is empty")
     started = time.monotonic()
@@ -33,24 +32,22 @@ def connect(address: str, seconds_left: float) -> Iterator[Executor]:
     seconds_left -= time.monotonic() - started
     if seconds_left <= 0:
         raise LimitReached("timeout")
-    log = logging.getLogger("distributed")
-    level = log.level
-    log.setLevel(logging.CRITICAL + 1)
+    client = _client(distributed, address, seconds_left)
     try:
-        client = _client(distributed, address, seconds_left)
-        try:
-            if not DaskLink(client, {}).width:
-                warnings.warn(f"the scheduler at {address} has no workers yet", stacklevel=1)
-            yield client.get_executor()
-        finally:
-            with suppress(Exception):
-                client.close(timeout=_ANSWER_SECONDS)
+        if not DaskLink(client, {}).width:
+            warnings.warn(f"the scheduler at {address} has no workers yet", stacklevel=1)
+        yield client.get_executor()
     finally:
-        log.setLevel(level)
+        with suppress(Exception):
+            client.close(timeout=_ANSWER_SECONDS)
+        # If the scheduler did not answer, the finaliser would wait for it all over again.
+        client.status = "closed"
 
 
 def _client(distributed: Any, address: str, seconds_left: float) -> Any:
     try:
+        # A client that fails on its address hangs as it is collected, so that is checked first.
+        distributed.comm.get_address_host_port(address, strict=False)
         timeout = min(_CONNECT_SECONDS, seconds_left)
         return distributed.Client(address, timeout=timeout, set_as_default=False)
     except (ValueError, TypeError) as error:
@@ -76,6 +73,10 @@ class DaskLink:
                 self._threads = sum(threads.values())
             self._recount = time.monotonic() + _RECOUNT_SECONDS
         return self._threads
+
+    @property
+    def is_cut(self) -> bool:
+        return self._client.status in ("closing", "closed")
 
     def send(self, order: Order, payload: Shared[bytes], insist: bool) -> Any:
         shared = self._payloads.get(payload)

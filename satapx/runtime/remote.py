@@ -31,12 +31,18 @@ class Link(Protocol):
     @property
     def width(self) -> int: ...
 
+    @property
+    def is_cut(self) -> bool:
+        """The executor is gone for good, and its futures may never say so."""
+
     def send(self, order: Order, payload: Shared[bytes], insist: bool) -> Any:
         """A future of `relay`. `insist` says that a worker lacked the payload."""
 
 
 class _ExecutorLink:
     """An executor cannot address its workers: the first tasks carry the payload, later ones ask."""
+
+    is_cut = False
 
     def __init__(self, executor: Executor) -> None:
         self._executor = executor
@@ -90,6 +96,8 @@ class RemotePool:
 
     def receive(self, ready: list[Any]) -> None:
         self._drop_cancelled()
+        if self._running and self._link.is_cut:
+            raise WorkerError("the connection to the Dask scheduler was lost")
         if self._bell not in ready:
             return
         with self._bell_lock:
