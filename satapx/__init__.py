@@ -1,21 +1,45 @@
 """Count solutions with a solver that only decides whether there is one."""
 
+from typing import TYPE_CHECKING
+
 from satapx.errors import InputError, InputWarning, OracleError, SatapxError
 from satapx.formula import Formula
 from satapx.io.dimacs import read_dimacs
 from satapx.io.dimacs_writer import to_dimacs
 from satapx.result import Count, Progress
 
+if TYPE_CHECKING:
+    from satapx.graphs.api import count_3sum, count_edges, count_nwt, count_ov
+    from satapx.graphs.edge_count import EdgeCountConstants
+
 __version__ = "0.1.0"
 
 __all__ = [
     "Count",
+    "EdgeCountConstants",
     "Formula",
     "InputError",
     "InputWarning",
     "OracleError",
     "Progress",
     "SatapxError",
+    "count_3sum",
+    "count_edges",
+    "count_nwt",
+    "count_ov",
     "read_dimacs",
     "to_dimacs",
 ]
+
+
+def __getattr__(name: str) -> object:
+    """The graph counters load on first use, so that counting formulas does not pay for them."""
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from satapx.graphs import api, edge_count
+
+    return getattr(api, name, None) or getattr(edge_count, name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -8,6 +8,7 @@ import typer
 from satapx import __version__
 from satapx.cli.count import count, exact
 from satapx.cli.encode import encode
+from satapx.cli.graphs import nwt, ov, three_sum
 from satapx.cli.output import emit, say
 from satapx.errors import InputError, MissingPackageError, SatapxError
 
@@ -18,6 +19,9 @@ app = typer.Typer(
 app.command()(count)
 app.command()(exact)
 app.command()(encode)
+app.command()(ov)
+app.command("3sum")(three_sum)
+app.command()(nwt)
 
 
 def _print_version(wanted: bool) -> None:

@@ -1,0 +1,99 @@
+"""The default method: sample, search or count, whichever is cheapest by what is known so far.
+
+docs/graphs.md has the proof.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+from satapx.confidence import SampleEvidence, settle
+from satapx.graphs.graph import Region
+from satapx.graphs.search import Search
+from satapx.graphs.tally import Tally
+from satapx.result import Count
+
+_SEARCH_SHARE = 0.2
+"""Until it halves the region, the search may spend this share of the cost of doing without it."""
+_SAMPLING_OVERHEAD = 150_000.0
+_LEAST_BATCH, _MOST_BATCH = 512, 1 << 19
+
+
+def count_auto(tally: Tally, delta: float) -> Count:
+    """`delta` is the sampler's share of the failure probability."""
+    sampler, search = _Sampler(tally, delta), Search(tally)
+    spent, area_to_halve = 0.0, search.region.area
+    while (region := search.region).area:
+        sampling = sampler.remaining_cost(region)
+        exact = tally.graph.exact_cost(region) if sampling > tally.graph.planning_cost else math.inf
+        step = search.step_cost()
+        unasked = tally.decider.chosen and not tally.independence_queries and not sampler.hits
+        if spent + step <= _SEARCH_SHARE * min(sampling, exact) or (unasked and exact <= sampling):
+            search.step()
+            spent += step
+            if 2 * search.region.area <= area_to_halve:
+                spent, area_to_halve = 0.0, search.region.area
+            tally.upper = min(tally.upper, search.region.area * tally.graph.top)
+        elif exact <= sampling:
+            break
+        else:
+            tally.method = _name("sampling", region)
+            if answer := sampler.step(region):
+                return answer
+    tally.method = _name("exact", region)
+    return tally.full_count(tally.count(region), trusts_oracle=not region.whole)
+
+
+def _name(method: str, region: Region) -> str:
+    if region.whole:
+        return method
+    return f"oracle+{method}" if region.area else "oracle"
+
+
+class _Sampler:
+    """Random pairs from a region that may shrink, all under one anytime interval."""
+
+    def __init__(self, tally: Tally, delta: float) -> None:
+        self._tally, self._graph = tally, tally.graph
+        self._evidence = SampleEvidence(tally.upper, tally.epsilon, delta)
+        self._drawn = 0
+        self.hits = 0
+
+    def _worth(self, region: Region) -> int:
+        """How many draws from all candidates one draw from `region` stands for."""
+        return max(self._graph.candidates // region.area, 1)
+
+    def _remaining_draws(self, region: Region) -> float:
+        """A hopeful guess, so that a run of bad luck does not end sampling that would pay."""
+        evidence = self._evidence
+        hopeful = evidence.hits + 2 * math.sqrt(evidence.hits) + 4
+        rate = min(hopeful * self._worth(region) / max(evidence.draws, 1), 1)
+        needed = evidence.hits_needed() * max(1 - rate, 0.25)
+        return max(needed - evidence.hits, needed / 20) / rate
+
+    def remaining_cost(self, region: Region) -> float:
+        return _SAMPLING_OVERHEAD + self._remaining_draws(region) * self._graph.draw_cost
+
+    def step(self, region: Region) -> Count | None:
+        """Draw one batch; the answer, if the interval now allows one."""
+        tally, graph, evidence = self._tally, self._graph, self._evidence
+        draws = min(int(self._remaining_draws(region)), 3 * self._drawn, _MOST_BATCH) + _LEAST_BATCH
+        worth = self._worth(region)
+        if region.area < graph.candidates:
+            # Padding the region with empty pairs makes a draw worth a whole number of others.
+            unpadded = tally.rng.binomial(draws, region.area * worth / graph.candidates)
+            edges = tally.draw(region, int(unpadded))
+        else:
+            edges = tally.draw(None, draws)
+        self._drawn += draws
+        self.hits += edges
+        evidence.add(edges / graph.top, draws * worth)
+        tally.estimate = evidence.estimate
+        tally.lower, tally.upper = evidence.lower, min(evidence.upper, tally.upper)
+        if tally.lower > tally.upper:
+            tally.lower, tally.upper = tally.upper, tally.lower
+            note = "the bounds crossed, which has probability at most delta: try another seed"
+            return replace(tally.answer(tally.lower), proven=False, note=note)
+        value = settle(tally.estimate, tally.lower, tally.upper, tally.epsilon)
+        return None if value is None else tally.answer(value)

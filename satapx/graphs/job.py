@@ -1,0 +1,131 @@
+"""The chain of one graph count: check the options, pick the oracle, run a method under limits."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+from contextlib import ExitStack
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from satapx.confidence import best_so_far, check_accuracy
+from satapx.errors import InputError
+from satapx.graphs.auto import count_auto
+from satapx.graphs.deciders import Asked, Decider, Scan, yes_or_no
+from satapx.graphs.edge_count import Constants, EdgeCountConstants, edge_count
+from satapx.graphs.graph import Graph, Region
+from satapx.graphs.problem import Problem
+from satapx.graphs.tally import Tally
+from satapx.majority import check_error
+from satapx.result import Count, Progress, Report
+from satapx.runtime.limited import run_limited
+from satapx.runtime.limits import check_limits
+
+METHODS = ("auto", "edge-count", "exact")
+_ORACLE_SHARE = 0.02
+"""Of δ, for an oracle that can err. Its cost grows only with the logarithm."""
+
+
+@dataclass(frozen=True)
+class Oracle:
+    """Who answers independence queries: `has_edge`, else the SAT solver, else the built-in."""
+
+    has_edge: Callable[[Region], bool] | None = None
+    error: float = 0.0
+    sat: bool = False
+    cost: float | None = None
+
+    def decider(
+        self, graph: Graph, rng: np.random.Generator, failure: float, resources: ExitStack
+    ) -> Decider:
+        if self.has_edge:
+            return Asked(self.has_edge, self.error, failure, self.cost)
+        if not isinstance(graph, Problem):
+            return Scan(graph)
+        if not self.sat:
+            return graph.decider(rng, failure)
+        from satapx.graphs.sat_oracle import SatOracle
+
+        return Asked(SatOracle(graph, resources), 0, failure)
+
+
+def problem_oracle(problem: Problem, oracle: Any, error: float, others: str = "") -> Oracle:
+    """From the `oracle` argument of a problem's function. `others` are its further names."""
+    check_error(error)
+    if callable(oracle):
+        return Oracle(lambda region: yes_or_no(oracle(*problem.instance(region))), error)
+    if oracle not in ("auto", "sat"):
+        raise InputError(f"the oracle is auto, sat{others} or a function, not {oracle!r}")
+    if error:
+        raise InputError("oracle_error describes an oracle of your own, and none is given")
+    return Oracle(sat=oracle == "sat")
+
+
+@dataclass(frozen=True)
+class Job:
+    epsilon: float
+    delta: float
+    seed: int
+    method: str
+    constants: Constants
+    timeout: float | None
+    memory_limit: int | None
+    started: float = field(default_factory=time.perf_counter)
+
+    def __post_init__(self) -> None:
+        check_accuracy(self.epsilon, self.delta, self.seed)
+        check_limits(1, self.timeout, self.memory_limit)
+        if self.method not in METHODS:
+            raise InputError(f"the method is one of {', '.join(METHODS)}, not {self.method!r}")
+        named = self.constants in ("practical", "paper")
+        if not named and not isinstance(self.constants, EdgeCountConstants):
+            raise InputError(f"the constants are practical or paper, not {self.constants!r}")
+        if self.constants != "practical" and self.method != "edge-count":
+            raise InputError("only the method edge-count takes constants")
+
+    def run(self, graph: Graph, oracle: Oracle, progress: Report | None) -> Count:
+        upper = graph.candidates * graph.top
+        start = Count(
+            value=0,
+            lower=0,
+            upper=upper,
+            exact=False,
+            epsilon=self.epsilon,
+            delta=self.delta,
+            seed=self.seed,
+            method=self.method,
+        )
+        spent = time.perf_counter() - self.started
+        count = run_limited(
+            self._count,
+            graph,
+            oracle,
+            start,
+            start=Progress("preparing", replace(start, epsilon=best_so_far(0, 0, upper)[1])),
+            timeout=self.timeout and max(self.timeout - spent, 1e-9),
+            memory_limit=self.memory_limit,
+            progress=progress,
+        )
+        return replace(count, seconds=time.perf_counter() - self.started)
+
+    def _count(self, graph: Graph, oracle: Oracle, start: Count, report: Report) -> Count:
+        rng = np.random.default_rng(self.seed)
+        failure = max(float(self.delta) * _ORACLE_SHARE, 5e-324)
+        with ExitStack() as resources:
+            decider = oracle.decider(graph, rng, failure, resources)
+            tally = Tally(graph, decider, rng, start, report)
+            if not start.upper or self.method == "exact":
+                tally.method = "exact"
+                return tally.full_count(tally.count(Region(graph.sizes)), trusts_oracle=False)
+            if self.method == "auto":
+                return count_auto(tally, self.delta * (1 if decider.certain else 1 - _ORACLE_SHARE))
+            return edge_count(tally, self._constants(sum(graph.sizes)))
+
+    def _constants(self, vertices: int) -> EdgeCountConstants:
+        if self.constants == "paper":
+            return EdgeCountConstants.paper(vertices, self.epsilon)
+        if self.constants == "practical":
+            return EdgeCountConstants.practical(vertices, self.epsilon)
+        return self.constants

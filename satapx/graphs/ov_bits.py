@@ -1,0 +1,121 @@
+"""Orthogonal 0/1 vectors, packed into words: over the reals, and over GF(2)."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from satapx.graphs import bit_products as bits
+from satapx.graphs.circuit import Circuit
+from satapx.graphs.deciders import Decider, Sieve
+from satapx.graphs.graph import BATCH, LEFT, RIGHT, Array, Indices, Region, slices
+from satapx.graphs.ov_ring import RingVectors, cheaper_decider
+from satapx.graphs.problem import Problem
+from satapx.graphs.rings import Ring
+from satapx.graphs.williams_yu import Trials
+
+
+class BitVectors(Problem):
+    def __init__(self, a: Array, b: Array, width: int, ring: Ring) -> None:
+        self.sides, self.width, self._ring = (a, b), width, ring
+        self.sizes = len(a), len(b)
+        self.draw_cost = 7 + 2.5 * a.shape[1]
+        self._combine: np.ufunc = np.bitwise_xor if ring.modulus else np.bitwise_or
+
+    def adjacent(self, us: Indices, vs: Indices) -> Array:
+        a, b = self.sides
+        step = 4 * BATCH // a.shape[1]
+        return np.concatenate(
+            [
+                bits.orthogonal(a.take(us[part], axis=0), b.take(vs[part], axis=0), self._combine)
+                for part in slices(max(len(us), 1), step)
+            ]
+        )
+
+    def exact_cost(self, region: Region) -> float:
+        return bits.count_cost(region.sizes, self.width)
+
+    def count(self, region: Region) -> Iterator[int]:
+        a, b = (region.rows(side, self.sides[side]) for side in (LEFT, RIGHT))
+        return bits.count_orthogonal(a, b, self.width, self._combine)
+
+    def decider(self, rng: np.random.Generator, failure: float) -> Decider:
+        if self._ring.modulus:
+            return cheaper_decider(self, BinaryWilliamsYu(self, rng, failure))
+        return SharedOnes(self)
+
+    def instance(self, region: Region) -> tuple[Array, Array]:
+        a, b = (bits.unpack(region.rows(s, self.sides[s]), self.width) for s in (LEFT, RIGHT))
+        return a.astype(np.int64), b.astype(np.int64)
+
+    def encode(self, circuit: Circuit) -> tuple[Indices, Indices]:
+        a, b = (bits.unpack(side, self.width) for side in self.sides)
+        if self._ring.modulus:
+            return RingVectors(a, b, self._ring).encode(circuit)
+        return encode_disjoint(circuit, self.sizes, self.width, a.nonzero(), b.nonzero())
+
+
+def encode_disjoint(
+    circuit: Circuit, sizes: tuple[int, int], width: int, *members: tuple[Array, ...]
+) -> tuple[Indices, Indices]:
+    """Left sets claim their items and right sets forbid theirs. Each side is (sets, items)."""
+    left, right, claimed = *map(circuit.selectors, sizes), circuit.wires(width)
+    for selectors, sign, (sets, items) in zip((left, right), (1, -1), members, strict=True):
+        circuit.imply(selectors[sets], sign * claimed[items])
+    return left, right
+
+
+class SharedOnes(Sieve):
+    """Over the reals, a vector has no partner if it has a 1 where all of the other side do."""
+
+    def __init__(self, graph: BitVectors) -> None:
+        self._graph = graph
+
+    def cost(self, region: Region) -> float:
+        return 20_000 + sum(region.sizes) * 2.0 * self._graph.sides[LEFT].shape[1]
+
+    def sift(self, region: Region, side: int) -> Array:
+        mine, theirs = (region.rows(s, self._graph.sides[s]) for s in (side, 1 - side))
+        shared = np.bitwise_and.reduce(np.ascontiguousarray(theirs.T), axis=1)
+        return bits.orthogonal(mine, shared, np.bitwise_or)
+
+    def has_edge(self, region: Region) -> bool:
+        region = region.having(LEFT, region.at(LEFT, np.flatnonzero(self.sift(region, LEFT))))
+        return region.area > 0 and any(self._graph.count(region))
+
+
+class BinaryWilliamsYu(Sieve):
+    """Over GF(2), [a·b = 0] is 1 + a·b: the features are the vector itself and a 1."""
+
+    certain = False
+
+    def __init__(self, graph: BitVectors, rng: np.random.Generator, failure: float) -> None:
+        self._graph, self._rng, self._trials = graph, rng, Trials(2, failure)
+
+    def cost(self, region: Region) -> float:
+        words = self._graph.sides[LEFT].shape[1]
+        return 200_000 + sum(region.sizes) * (5.0 + 12 * words)
+
+    def sift(self, region: Region, side: int) -> Array:
+        mine, theirs = (region.rows(s, self._graph.sides[s]) for s in (side, 1 - side))
+        trials = self._trials.take(len(mine))
+        kept = np.zeros(len(mine), bool)
+        for word in slices(trials, 64):
+            sums, ones = self._random_sums(theirs, word.stop - word.start)
+            tables = bits.sum_tables(sums, self._graph.width, np.bitwise_xor)
+            for part in slices(len(mine), BATCH // 2):
+                kept[part] |= bits.products(mine[part], tables, np.bitwise_xor)[:, 0] != ones
+        return kept
+
+    def _random_sums(self, vectors: Array, trials: int) -> tuple[Array, np.uint64]:
+        """The sums of up to 64 random subsets, and in one word the parities of their sizes."""
+        sums, ones = np.zeros((trials, vectors.shape[1]), np.uint64), np.uint64(0)
+        for part in slices(len(vectors), max(BATCH // 2 // vectors.shape[1], 64)):
+            columns = np.ascontiguousarray(vectors[part].T)
+            members = self._rng.bit_generator.random_raw(columns.shape[1]) >> np.uint64(64 - trials)
+            ones ^= np.bitwise_xor.reduce(members)
+            for trial in range(trials):
+                chosen = (members << np.uint64(63 - trial)).view(np.int64) >> 63
+                sums[trial] ^= np.bitwise_xor.reduce(columns & chosen.view(np.uint64), axis=1)
+        return sums, ones

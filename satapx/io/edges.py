@@ -1,0 +1,56 @@
+"""A list of weighted edges, for NWT."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from satapx.graphs.edge_list import EdgeList, merged
+from satapx.graphs.exact_numbers import as_weights
+from satapx.io.table import Table
+from satapx.io.table_labels import Labels
+from satapx.io.table_numbers import is_number, read_numbers
+from satapx.io.text import Source, read_bytes, source_name
+
+_COLUMN_NAMES = (
+    ("u", "source", "src", "from"),
+    ("v", "target", "dst", "to"),
+    ("weight", "w", "rating", "cost"),
+)
+
+
+def read_edges(source: Source, merge: str | None = None) -> EdgeList:
+    """Rows of two labels and a weight. Further columns are ignored."""
+    table = Table(read_bytes(source), source_name(source), _is_edge, labels=True)
+    table.warn_of_headings()
+    u, v, w = columns = _columns(table)
+    weights = []
+
+    def ends() -> Iterator[list[str]]:
+        for row, fields in enumerate(map(table.fields, table.rows)):
+            if len(fields) <= max(columns) or not fields[u] or not fields[v]:
+                table.fail(row, "expected two vertices and a weight")
+            weights.append(fields[w])
+            yield [fields[u], fields[v]]
+
+    labels = Labels().number(table.cells(ends()))
+    cells = table.cells([weight] for weight in weights)
+    exact = as_weights(read_numbers(cells))[cells.codes]
+    return merged(labels.reshape(-1, 2).T.ravel(), exact, merge, table.place, "--merge sum|min|max")
+
+
+def _is_edge(fields: list[str]) -> bool:
+    """It has a weight, or starts with a number, as a row's name or a vertex, and has another."""
+    numbers = [is_number(field) for field in fields[:4]]
+    return len(numbers) > 2 and (numbers[2] or (numbers[0] and any(numbers[1:])))
+
+
+def _columns(table: Table) -> tuple[int, int, int]:
+    """Where the ends and the weight are: first, unless the header says otherwise."""
+    header = [name.lower() for name in table.header]
+    u, v, w = (next((header.index(n) for n in ns if n in header), None) for ns in _COLUMN_NAMES)
+    first = int(table.has_row_names)
+    if w is None or (header[w] != "weight" and w > first + 2 and (u, v) == (first, first + 1)):
+        w = first + 2 if u is None or v is None or max(u, v) < first + 2 else max(u, v) + 1
+    if u is None or v is None:
+        u, v, *_ = (column for column in range(first, first + 3) if column != w)
+    return u, v, w
