@@ -82,9 +82,9 @@ class Display:
         line = Table.grid(padding=(0, 1))
         line.add_row(
             Text(f"{minutes}:{seconds:02}", "dim"),
-            Text(printable(self._phase), "bold"),
+            Text(printable(self._phase), "bold", no_wrap=True),
             ProgressBar(None if share is None else 1, share or 0, width=14),
-            Text(bounds_in_brief(self._count) if self._count else ""),
+            Text(bounds_in_brief(self._count) if self._count else "", no_wrap=True),
         )
         self._live.update(line, refresh=True)
 

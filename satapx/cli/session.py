@@ -101,7 +101,9 @@ class Session:
 
     def read(self, reader: Callable[P, T], *args: P.args, **kwargs: P.kwargs) -> T:
         """`reader(*args, **kwargs)` under the limits, in a worker. It may warn `InputWarning`."""
-        self.display.show("reading")
+        # A live line would overwrite what a user is typing.
+        if not ("-" in sys.argv and sys.stdin and sys.stdin.isatty()):
+            self.display.show("reading")
         with Crew(timeout=self._remaining(), memory_limit=self._memory_limit) as crew:
             # A second try would see only the rest of a pipe, and might take it for the whole.
             value: T = crew.call(_unreported, partial(reader, *args, **kwargs), retry=False)
