@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from satapx.api import count, count_exact
 from satapx.errors import InputError, InputWarning, OracleError, SatapxError
 from satapx.formula import Formula
 from satapx.io.dimacs import read_dimacs
@@ -27,6 +28,8 @@ __all__ = [
     "count_edges",
     "count_nwt",
     "count_ov",
+    "count",
+    "count_exact",
     "read_dimacs",
     "to_dimacs",
 ]

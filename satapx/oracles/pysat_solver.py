@@ -29,28 +29,6 @@ class PySatOracle:
         except pysolvers.error:
             raise_interrupt(self._solver)
 
-    def solve_within(self, assumptions: Sequence[int], conflicts: int) -> bool | None:
-        """As `solve`, but unknown once about this many conflicts have passed."""
-        self._solver.conf_budget(conflicts)
-        try:
-            answer: bool | None = self._solver.solve_limited(assumptions)
-        except pysolvers.error:
-            raise_interrupt(self._solver)
-        return answer
-
-    def propagate(self, assumptions: Sequence[int]) -> tuple[bool, list[int]]:
-        """Whether unit propagation meets no conflict, and its trail, less the root units."""
-        try:
-            consistent, trail = self._solver.propagate(assumptions)
-        except pysolvers.error:
-            raise_interrupt(self._solver)
-        return consistent, trail
-
-    @property
-    def work(self) -> int:
-        """Propagations so far: a measure of time that is the same on every machine."""
-        return int(self._solver.accum_stats()["propagations"])
-
     def model(self, variables: Sequence[int]) -> list[int]:
         # A model stops at the last variable that the solver has seen.
         model = self._solver.get_model() or ()

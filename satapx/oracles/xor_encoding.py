@@ -44,15 +44,15 @@ def row_clauses(row: XorRow, style: Style, new_variable: Callable[[], int]) -> I
     variables, parity = row
     if style == "direct":
         check_direct_length(len(variables))
-        yield from _direct(variables, parity)
+        yield from direct_clauses(variables, parity)
         return
     # A queue rather than a line: the links form a shallow tree, which propagates sooner.
     queue, start = list(variables), 0
     while len(queue) - start > _LINK:
         queue.append(new_variable())
-        yield from _direct([*queue[start : start + _LINK - 1], queue[-1]], False)
+        yield from direct_clauses([*queue[start : start + _LINK - 1], queue[-1]], False)
         start += _LINK - 1
-    yield from _direct(queue[start:], parity)
+    yield from direct_clauses(queue[start:], parity)
 
 
 def check_direct_length(length: int) -> None:
@@ -64,7 +64,7 @@ def check_direct_length(length: int) -> None:
         )
 
 
-def _direct(variables: Sequence[int], parity: bool) -> list[Clause]:
+def direct_clauses(variables: Sequence[int], parity: bool) -> list[Clause]:
     return [tuple(map(mul, signs, variables)) for signs in _signs(len(variables), parity)]
 
 

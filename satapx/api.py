@@ -1,0 +1,190 @@
+"""The library's functions for formulas: check the arguments, then run a counter under limits."""
+
+from __future__ import annotations
+
+import numbers
+import os
+import time
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from satapx.confidence import check_accuracy
+from satapx.errors import InputError, MissingPackageError
+from satapx.formula import Formula
+from satapx.io.dimacs import read_dimacs
+from satapx.oracles.choice import builtin_oracle
+from satapx.oracles.ganak import count_with_ganak, ganak_installed
+from satapx.oracles.source import OracleSource
+from satapx.oracles.xor_encoding import check_direct_length
+from satapx.result import Count, Progress, Report
+from satapx.runtime.crew import Crew, LimitReached, RivalWon
+from satapx.sat.apx_to_d import PaperOptions, run_apx_to_d
+from satapx.sat.ledger import Factor, Ledger
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+    from satapx.oracles.custom import CustomOracle
+
+Countable = Formula | str | os.PathLike[str] | Iterable[Iterable[int]]
+
+METHODS = ("auto", "cells", "apx-to-d")
+
+_GANAK_AFTER_SECONDS = 0.08
+
+
+def count(
+    formula: Countable,
+    epsilon: float = 0.8,
+    delta: float = 0.2,
+    seed: int = 1,
+    method: str = "auto",
+    simplify: bool = True,
+    jobs: int = 1,
+    *,
+    assumptions: Iterable[int] = (),
+    xor: str | None = None,
+    solver: str | None = None,
+    oracle: CustomOracle | None = None,
+    oracle_error: float = 0.0,
+    sparsity: int | None = None,
+    paper: PaperOptions | None = None,
+    timeout: float | None = None,
+    memory_limit: int | None = None,
+    executor: Executor | None = None,
+    progress: Report | None = None,
+) -> Count:
+    """Count models to within a factor 1 + `epsilon`, with probability at least 1 − `delta`.
+
+    `formula` is a `Formula`, the path of a DIMACS file, a list of clauses or a PySAT `CNF`.
+    docs/library.md describes the other arguments.
+
+    >>> count([[1, 2, 3], [3, 20]]).value == 11 * 2**16
+    True
+    """
+    from satapx.sat.counter import Strategy, count_formula
+
+    check_accuracy(epsilon, delta, seed)
+    epsilon, delta, seed = float(epsilon), float(delta), int(seed)
+    _check_method(method, sparsity, paper, xor)
+    failure = delta / 2 if oracle_error else 0.0
+    oracles = OracleSource(builtin_oracle(xor, solver), oracle, oracle_error, failure)
+    if method == "auto" and (oracle is not None or sparsity is not None):
+        method = "cells"
+    crew = Crew(jobs, timeout, memory_limit, executor)
+    instance = _instance(formula, assumptions)
+    ledger = _ledger(instance, epsilon, delta, seed, method)
+
+    def run(report: Report) -> Count:
+        if method == "apx-to-d":
+            arguments = instance, oracles.for_step(0), epsilon, delta - failure, seed, sparsity
+            return crew.call(run_apx_to_d, *arguments, paper, on_report=report)
+        if method == "auto" and jobs > 1 and ganak_installed():
+            crew.rival(count_with_ganak, instance, after=_GANAK_AFTER_SECONDS)
+        # Simplifying can lengthen clauses, and the point of these two together is a short CNF.
+        may_simplify = bool(simplify) and not (sparsity and xor == "direct")
+        strategy = Strategy(oracles, may_simplify, method == "cells", sparsity)
+        return count_formula(instance, strategy, ledger, crew, report)
+
+    result = _supervise(run, crew, ledger, progress)
+    return replace(result, exact=False, delta=delta) if oracle_error else result
+
+
+def count_exact(
+    formula: Countable,
+    *,
+    assumptions: Iterable[int] = (),
+    timeout: float | None = None,
+    memory_limit: int | None = None,
+    progress: Report | None = None,
+) -> Count:
+    """The count to the digit, by Ganak. Without pyganak, satapx's own exact counters try.
+
+    >>> count_exact([range(1, 61)]).value == 2**60 - 1
+    True
+    """
+    crew = Crew(1, timeout, memory_limit)
+    instance = _instance(formula, assumptions)
+    ledger = _ledger(instance, 0.0, 0.0, 0, "exact")
+
+    def run(report: Report) -> Count:
+        report(ledger.progress("counting exactly"))
+        return _exactly(ledger, *crew.call(_count_to_the_digit, instance))
+
+    return _supervise(run, crew, ledger, progress)
+
+
+def _count_to_the_digit(formula: Formula, _: Report) -> tuple[int, str]:
+    if ganak_installed():
+        return count_with_ganak(formula), "ganak"
+    from satapx.sat.exact import count_unaided
+
+    if found := count_unaided(formula):
+        return found
+    raise MissingPackageError(
+        "an exact count of this formula needs the package pyganak, which is not installed"
+    )
+
+
+def _supervise(
+    run: Callable[[Report], Count], crew: Crew, ledger: Ledger, progress: Report | None
+) -> Count:
+    started = time.perf_counter()
+    latest = ledger.progress("starting")
+
+    def report(now: Progress) -> None:
+        nonlocal latest
+        latest = now
+        if progress:
+            progress(replace(now, count=replace(now.count, seconds=time.perf_counter() - started)))
+
+    try:
+        with crew:
+            report(latest)
+            result = run(report)
+    except LimitReached as limit:
+        result = replace(latest.count, stopped=limit.reason)
+    except RivalWon as rival:
+        result = _exactly(ledger, rival.value, "ganak")
+    return replace(result, seconds=time.perf_counter() - started)
+
+
+def _exactly(ledger: Ledger, value: int, method: str) -> Count:
+    return replace(ledger, closed=Factor(value, value, value), method=method, open_bits=0).result()
+
+
+def _ledger(formula: Formula, epsilon: float, delta: float, seed: int, method: str) -> Ledger:
+    known = Factor(formula.multiplier, formula.multiplier, formula.multiplier)
+    return Ledger(epsilon, delta, seed, method, len(formula.counted), known)
+
+
+def _check_method(
+    method: str, sparsity: int | None, paper: PaperOptions | None, xor: str | None
+) -> None:
+    if method not in METHODS:
+        raise InputError(f"the method is one of {', '.join(METHODS)}, not {method!r}")
+    if paper not in (None, PaperOptions()) and method != "apx-to-d":
+        raise InputError("the paper's constants apply to the method apx-to-d only")
+    if sparsity is not None:
+        if not isinstance(sparsity, numbers.Integral) or sparsity < 1:
+            raise InputError(f"the sparsity must be a whole number from 1 up, not {sparsity!r}")
+        if xor == "direct":
+            check_direct_length(sparsity)
+
+
+def _instance(source: Any, assumptions: Iterable[int]) -> Formula:
+    if isinstance(source, Formula):
+        formula = source
+    elif isinstance(source, str | os.PathLike):
+        formula = read_dimacs(source)
+    elif hasattr(source, "clauses") and hasattr(source, "nv"):
+        if getattr(source, "atmosts", None):
+            raise InputError("cardinality constraints must be encoded as clauses first")
+        formula = Formula(source.clauses, max(source.nv, Formula(source.clauses).num_vars))
+    else:
+        formula = Formula(source)
+    units = Formula([assumptions]).clauses[0]
+    if max(map(abs, units), default=0) > formula.num_vars:
+        raise InputError(f"an assumption names a variable past the formula's {formula.num_vars}")
+    return formula.conjoin([literal] for literal in units) if units else formula

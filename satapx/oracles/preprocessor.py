@@ -1,0 +1,39 @@
+"""CaDiCaL's preprocessor."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+import pysolvers
+from pysat.solvers import Cadical153
+
+from satapx.oracles.pysat_solver import raise_interrupt
+
+_UNSATISFIABLE = 20
+
+
+def preprocess(
+    clauses: Iterable[Sequence[int]], frozen: list[int], thorough: bool = False
+) -> list[list[int]] | None:
+    """Clauses equivalent to these with some unfrozen variables existentially quantified away.
+
+    None if they turn out unsatisfiable. Blocked, covered and globally blocked clause elimination
+    keep only satisfiability, so they stay off.
+    """
+    with Cadical153() as solver:
+        add = solver.add_clause
+        for clause in clauses:
+            add(clause)
+        try:
+            status, result = solver.process(
+                rounds=2 if thorough else 1,
+                block=False,
+                cover=False,
+                condition=False,
+                vivify=thorough,
+                ternary=False,
+                freeze=frozen,
+            )
+        except pysolvers.error:
+            raise_interrupt(solver)
+    return list(result) if status != _UNSATISFIABLE and all(result) else None

@@ -1,0 +1,116 @@
+"""Chains one count: simplify, check satisfiability, close the easy factors, hash the rest."""
+
+from __future__ import annotations
+
+from contextlib import closing
+from dataclasses import dataclass
+
+from satapx.formula import Formula
+from satapx.oracles.protocol import OracleFactory, opened
+from satapx.oracles.source import OracleSource
+from satapx.result import Count, Report
+from satapx.runtime.crew import Crew
+from satapx.sat.cell_evidence import CellEvidence, models_needed, target_size
+from satapx.sat.cells import CellJob, Cells, draw_cells, first_level
+from satapx.sat.count_few import count_few
+from satapx.sat.ledger import Factor, Ledger, is_settled
+from satapx.sat.part import Part
+from satapx.sat.portfolio import Portfolio
+from satapx.sat.race import finish
+from satapx.sat.simplify import FIRST_EFFORT, simplify, simplify_further, tidy
+
+_FEW = 16
+
+_SPARSE_NOTE = "a sparse hash proves the lower bound only; the estimate is heuristic"
+
+
+@dataclass(frozen=True)
+class Strategy:
+    oracles: OracleSource
+    simplify: bool
+    cells_only: bool
+    sparsity: int | None
+
+
+def count_formula(
+    formula: Formula, strategy: Strategy, ledger: Ledger, crew: Crew, report: Report
+) -> Count:
+    ledger, jobs = crew.call(_prepare, formula, strategy, ledger, on_report=report)
+    for job in jobs:
+        _hash(job, ledger, crew, report)
+    return ledger.result()
+
+
+def _prepare(
+    formula: Formula, strategy: Strategy, ledger: Ledger, report: Report
+) -> tuple[Ledger, list[CellJob]]:
+    """Everything that runs in one process."""
+    if strategy.simplify:
+        report(ledger.progress("simplifying"))
+        part = simplify(formula)
+    else:
+        part = Part(formula, formula.counted) if strategy.cells_only else tidy(formula)
+    _restart(ledger, part)
+    report(ledger.progress("checking satisfiability"))
+    factory = strategy.oracles.for_step(0)
+    with opened(factory, part.formula) as oracle:
+        ledger.satisfiable = ledger.meter.decide(oracle)
+    if not ledger.satisfiable:
+        ledger.close_exact(0, ledger.open_bits, "count-few")
+        return ledger, []
+    report(ledger.progress("counting"))
+    if strategy.cells_only:
+        return ledger, _prepare_cells(part, strategy, factory, ledger, report)
+    return ledger, Portfolio(ledger, strategy.oracles, strategy.simplify, report).run(part)
+
+
+def _restart(ledger: Ledger, part: Part) -> None:
+    multiplier = part.formula.multiplier
+    ledger.closed = Factor(multiplier, multiplier, multiplier)
+    ledger.open_bits = len(part.support)
+
+
+def _prepare_cells(
+    part: Part, strategy: Strategy, factory: OracleFactory, ledger: Ledger, report: Report
+) -> list[CellJob]:
+    if strategy.simplify and part.support:
+        part = finish(simplify_further(part, 2 * FIRST_EFFORT, ledger.meter)) or part
+        _restart(ledger, part)
+    with opened(factory, part.formula) as oracle:
+        found = count_few(oracle, part.support, _FEW, ledger.meter)
+    if found <= _FEW:
+        ledger.close_exact(found, ledger.open_bits, "count-few")
+        return []
+    report(
+        ledger.progress(
+            "finding a level", Factor(found, 1 << ledger.open_bits, found), ledger.open_bits
+        )
+    )
+    cells = Cells(part, strategy.oracles, str(ledger.seed), strategy.sparsity)
+    delta = ledger.delta - strategy.oracles.failure
+    return [CellJob(cells, first_level(cells, factory, ledger.meter), ledger.epsilon, delta)]
+
+
+def _hash(job: CellJob, ledger: Ledger, crew: Crew, report: Report) -> None:
+    bits = len(job.cells.part.support)
+    evidence = CellEvidence(bits, job.level, job.epsilon, job.delta)
+    sparse = job.cells.sparsity is not None
+    # Nothing promises that the bounds close in under a sparse hash.
+    most_cells = 50 + 10 * models_needed(job.epsilon, job.delta) / target_size(job.epsilon)
+
+    def proven() -> Factor:
+        if sparse:
+            return Factor(evidence.mean_lower, 1 << bits, evidence.estimate)
+        return Factor(evidence.lower, evidence.upper, evidence.estimate)
+
+    with closing(draw_cells(job.cells, evidence, crew, ledger.meter)) as steps:
+        for _ in steps:
+            if is_settled(evidence, job.epsilon) or (sparse and evidence.cells >= most_cells):
+                break
+            report(ledger.progress("counting cells", proven(), bits))
+    if evidence.exact:
+        ledger.close_exact(evidence.estimate, bits, "count-few")
+        return
+    ledger.close_estimate(proven(), bits, "cells")
+    if sparse:
+        ledger.proven, ledger.note = False, _SPARSE_NOTE
