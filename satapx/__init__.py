@@ -2,12 +2,15 @@
 
 from typing import TYPE_CHECKING
 
-from satapx.api import count, count_exact
+from satapx.api import apx_to_d, count, count_exact
 from satapx.errors import InputError, InputWarning, OracleError, SatapxError
 from satapx.formula import Formula
 from satapx.io.dimacs import read_dimacs
 from satapx.io.dimacs_writer import to_dimacs
+from satapx.oracles.protocol import IncrementalOracle, Oracle
+from satapx.oracles.xor_encoding import expand_xors
 from satapx.result import Count, Progress
+from satapx.sat.paper_constants import PaperOptions, paper_constants
 
 if TYPE_CHECKING:
     from satapx.graphs.api import count_3sum, count_edges, count_nwt, count_ov
@@ -19,17 +22,23 @@ __all__ = [
     "Count",
     "EdgeCountConstants",
     "Formula",
+    "IncrementalOracle",
     "InputError",
     "InputWarning",
+    "Oracle",
     "OracleError",
+    "PaperOptions",
     "Progress",
     "SatapxError",
+    "apx_to_d",
+    "count",
     "count_3sum",
     "count_edges",
+    "count_exact",
     "count_nwt",
     "count_ov",
-    "count",
-    "count_exact",
+    "expand_xors",
+    "paper_constants",
     "read_dimacs",
     "to_dimacs",
 ]

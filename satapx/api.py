@@ -91,6 +91,26 @@ def count(
     return replace(result, exact=False, delta=delta) if oracle_error else result
 
 
+def apx_to_d(
+    formula: Countable,
+    epsilon: float = 0.8,
+    delta: float = 0.2,
+    seed: int = 1,
+    *,
+    exponent: float | None = None,
+    t: int | None = None,
+    a: int | None = None,
+    paper_constants: bool = False,
+    **keywords: Any,
+) -> Count:
+    """Count by the paper's ApxToD, with the fields of `PaperOptions` and the keywords of `count`.
+
+    An estimate is heuristic unless `proven` says otherwise: see docs/paper.md.
+    """
+    paper = PaperOptions(exponent, t, a, paper_constants)
+    return count(formula, epsilon, delta, seed, "apx-to-d", paper=paper, **keywords)
+
+
 def count_exact(
     formula: Countable,
     *,

@@ -6,6 +6,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from satapx import __version__
+from satapx.cli.compare import compare
 from satapx.cli.count import count, exact
 from satapx.cli.encode import encode
 from satapx.cli.graphs import nwt, ov, three_sum
@@ -19,6 +20,7 @@ app = typer.Typer(
 app.command()(count)
 app.command()(exact)
 app.command()(encode)
+app.command()(compare)
 app.command()(ov)
 app.command("3sum")(three_sum)
 app.command()(nwt)

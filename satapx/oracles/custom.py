@@ -14,7 +14,9 @@ Decider = Callable[[Formula], bool | None]
 CustomOracle = Decider | OracleFactory
 
 
-def custom_oracle(function_or_class: CustomOracle, error: float, failure: float) -> OracleFactory:
+def custom_oracle(
+    function_or_class: CustomOracle, error: float = 0.0, failure: float = 0.01
+) -> OracleFactory:
     """Make oracles from a function that decides a `Formula`, or from a class built from one.
 
     With `error` > 0 each answer is voted on, and all answers of this factory's oracles are right
