@@ -59,7 +59,7 @@ def scaling(scratch: Path, tries: int) -> Iterator[Row]:
 def jobs(scratch: Path, tries: int) -> Iterator[Row]:
     import_counter()
     cases = {
-        "a long count (random 3-CNF, ε = 0.1)": (generators.random_3cnf(100, 300), 0.1, 0.05),
+        "a long count (random 3-CNF, ε = 0.1)": (generators.random_3cnf(60, 150), 0.1, 0.05),
         "a quick count (8 queens, ε = 0.8)": (generators.queens(8).formula, 0.8, 0.2),
     }
     for name, arguments in cases.items():
