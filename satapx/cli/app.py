@@ -11,6 +11,8 @@ from satapx.cli.count import count, exact
 from satapx.cli.encode import encode
 from satapx.cli.graphs import nwt, ov, three_sum
 from satapx.cli.output import emit, say
+from satapx.cli.session import EXIT_STATUS
+from satapx.cli.shortcut import plain_arguments
 from satapx.errors import InputError, MissingPackageError, SatapxError
 
 app = typer.Typer(
@@ -55,12 +57,26 @@ def main() -> NoReturn:
 
 def run(arguments: list[str]) -> int:
     """Run one command line, and return its exit status."""
-    command = typer.main.get_command(app)
     try:
-        return command.main(arguments or ["--help"], "satapx", standalone_mode=False) or 0
+        return _dispatch(arguments or ["--help"])
+    except typer.Exit as end:
+        return end.exit_code
+    except KeyboardInterrupt:
+        return EXIT_STATUS["interrupt"]
     except typer.TyperException as error:
         say("error", " ".join(error.format_message().replace("Value error, ", "").split()))
         return error.exit_code
     except (SatapxError, OSError) as error:
         say("error", str(error))
         return 2 if isinstance(error, InputError | MissingPackageError) else 1
+
+
+def _dispatch(arguments: list[str]) -> int:
+    commands = {
+        c.name or c.callback.__name__: c.callback for c in app.registered_commands if c.callback
+    }
+    command = commands.get(arguments[0])
+    if command and (values := plain_arguments(command, arguments[1:])) is not None:
+        command(**values)
+        return 0
+    return typer.main.get_command(app).main(arguments, "satapx", standalone_mode=False) or 0

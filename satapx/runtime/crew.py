@@ -24,6 +24,8 @@ __all__ = ["Crew", "LimitReached", "RivalWon", "Shared", "Task", "while_waiting"
 T = TypeVar("T")
 
 _TICK_SECONDS = 0.05
+_RIVAL_WATCHED_AFTER_SECONDS = 1.0
+"""Until then a rival cannot have filled the machine, and a count need not load psutil."""
 
 
 class RivalWon(Exception):
@@ -56,7 +58,7 @@ class Crew:
         self._deadline = time.monotonic() + (math.inf if timeout is None else float(timeout))
         self._next_tick = time.monotonic() + _TICK_SECONDS
         self._rival: Task[Any] | None = None
-        self._rival_due = math.inf
+        self._rival_due = self._rival_started = math.inf
         self._remote: RemotePool | None = None
         self._local: LocalPool
         self._rivals: LocalPool
@@ -163,7 +165,7 @@ class Crew:
         if now >= self._deadline:
             raise LimitReached("timeout")
         if self._rival and now >= self._rival_due:
-            self._rival_due = math.inf
+            self._rival_due, self._rival_started = math.inf, now
             self._rivals.add(self._rival)
             self._rivals.dispatch(1)
         if now >= self._next_tick:
@@ -176,8 +178,10 @@ class Crew:
         def over(pids: list[int]) -> bool:
             return self._memory_limit is not None and exceed_memory(pids, self._memory_limit)
 
-        if self._rivals.pids and (over(self._local.pids + self._rivals.pids) or memory_is_scarce()):
-            self._rivals.close()
+        if self._rivals.pids:
+            is_grown = time.monotonic() >= self._rival_started + _RIVAL_WATCHED_AFTER_SECONDS
+            if over(self._local.pids + self._rivals.pids) or (is_grown and memory_is_scarce()):
+                self._rivals.close()
         if not self._rivals.pids and over(self._local.pids):
             raise LimitReached("memory")
 
