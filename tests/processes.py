@@ -23,6 +23,11 @@ def pigeonhole(holes=14):
     return Formula([*pigeons, *apart])
 
 
+def no_two_neighbours(n=32):
+    """Its cells are quick. The count is the Fibonacci number F(n + 2): 5,702,887 for 32."""
+    return Formula([[-v, -v - 1] for v in range(1, n)])
+
+
 def solve_for_ever(folder, *_):
     """Leave a file named for this process, then hold the GIL inside a solver."""
     from pysat.solvers import Solver

@@ -42,13 +42,15 @@ def _read(command: Callable[..., None], words: list[str]) -> dict[str, Any]:
     words = words[::-1]
     while words:
         word = words.pop()
-        if word == "-" or not word.startswith("-"):
+        if word != "-" and word.startswith("-"):
+            parameter = options[word]
+            is_flag = parameter.kind is bool
+            values[parameter.name] = True if is_flag else _convert(parameter, words.pop())
+        elif positional[0].kind == list[str]:
+            values.setdefault(positional[0].name, []).append(word)
+        else:
             parameter = positional.pop(0)
             values[parameter.name] = _convert(parameter, word)
-            continue
-        parameter = options[word]
-        is_flag = parameter.kind is bool
-        values[parameter.name] = True if is_flag else _convert(parameter, words.pop())
     return values
 
 
