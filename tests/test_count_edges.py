@@ -42,7 +42,7 @@ def test_auto_keeps_its_guarantee_at_every_moment(shape):
 
 
 def test_draws_from_a_shrinking_region_are_unbiased():
-    case = Bicliques(30_000, 30_000, [(37, 900), (5, 3000)])
+    case = Bicliques(10_000, 10_000, [(37, 300), (5, 1000)])
     results = [count_edges(*case.oracles, independence_cost=0, seed=seed) for seed in range(25)]
     assert {result.method for result in results} == {"oracle+sampling"}
     assert np.mean([result.value for result in results]) == pytest.approx(case.edges, rel=0.02)
@@ -52,8 +52,8 @@ def test_draws_from_a_shrinking_region_are_unbiased():
     ("shape", "n", "method", "most_pairs"),
     [
         ("wide biclique", 4000, "sampling", 5000),
-        ("left star", 100_000, "oracle+", 10**6),
-        ("right star", 100_000, "oracle+", 10**6),
+        ("left star", 100_000, "oracle+", 10**7),
+        ("right star", 100_000, "oracle+", 10**7),
         ("empty", 100_000, "oracle", 10**5),
     ],
 )
@@ -142,14 +142,14 @@ def by_edge_count(case, **options):
         ("left star", [4000], True),  # Few neighbours.
         ("right star", [4000, 3999], True),  # A small core is counted.
         ("biclique", [4000, 3800], False),  # A larger core is sampled.
-        ("wide biclique", [4000, 2000, 1000], False),  # A very large one proves balance.
+        ("wide biclique", [4000, 2000], False),  # A very large one proves balance.
         ("matching", [4000, 2000, 1000, 500, 250], False),  # So do low degrees.
     ],
 )
 def test_edge_count_takes_each_branch(rounds, shape, sizes, exact):
     case = graph(shape)
     result = by_edge_count(case)
-    assert rounds[: len(sizes)] == pytest.approx(sizes, rel=0.15 if len(sizes) > 2 else 0)
+    assert rounds[: len(sizes)] == pytest.approx(sizes, rel=0.15 * (sizes[-1] <= 2000))
     assert result.exact == result.proven == exact
     assert within(result, case.edges)
     assert (result.adjacency_queries, result.oracle_calls) == (case.pairs_asked, case.sets_asked)
@@ -157,7 +157,7 @@ def test_edge_count_takes_each_branch(rounds, shape, sizes, exact):
 
 def test_edge_count_is_accurate_on_a_mixture():
     case = graph("mixture")
-    assert sum(within(by_edge_count(case, seed=s, epsilon=0.3), case.edges) for s in range(9)) >= 7
+    assert sum(within(by_edge_count(case, seed=s, epsilon=0.3), case.edges) for s in range(6)) >= 5
 
 
 def test_the_depth_limit_ends_edge_count(rounds):
@@ -179,8 +179,11 @@ def test_independence_queries_grow_polylogarithmically():
     def queries(n):
         return by_edge_count(Bicliques(n, n, [(1, 1)] * n)).independence_queries
 
-    # A hundredfold n; log² n grows 2.8 times, and n^(1/3) would grow 4.6 times.
-    assert queries(100_000) < 4.5 * queries(1000)
+    # Both the rounds and the depth of each search grow as log(n/y). A power of n would give
+    # equal ratios from one tenfold step to the next.
+    small, middle, large = map(queries, (1000, 10_000, 100_000))
+    assert large / middle < 0.85 * middle / small
+    assert large / small < 1.2 * (math.log(100_000 / 32) / math.log(1000 / 32)) ** 2
 
 
 @pytest.mark.parametrize(

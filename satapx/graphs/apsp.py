@@ -33,7 +33,8 @@ def has_negative_triangle(graph: Triangles, apsp: Apsp, region: Region) -> bool:
     # that reads 0 as no arc.
     lift = 1 + max(magnitude(arcs.weights) for arcs in (ab, bc, ac))
     kind, beyond = (float, np.inf) if lift < 1 << 50 else (object, _Beyond())
-    lengths = np.full((size, size), beyond, kind)
+    lengths = np.empty((size, size), kind)
+    lengths.fill(beyond)
     np.fill_diagonal(lengths, 0)
     for arcs in ab, bc:
         lengths[arcs.tails, arcs.heads] = arcs.weights.astype(kind) + lift

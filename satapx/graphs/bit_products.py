@@ -107,7 +107,7 @@ def _transform_cost(sizes: tuple[int, int], width: int) -> float:
 def _by_transform(few: Array, many: Array, width: int, combine: np.ufunc) -> int:
     """Find the partners of every possible vector: by subset sums, or by Walsh and Hadamard."""
     table = np.bincount(few[:, 0].view(np.int64), minlength=1 << width)
-    for bit in range(width):
+    for _ in range(width):
         # Working on the lowest bit and moving it to the top keeps NumPy's inner loops long.
         clear, marked = table[0::2], table[1::2]
         table = np.concatenate(

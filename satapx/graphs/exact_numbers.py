@@ -78,10 +78,10 @@ def _from_floats(values: Array) -> Array:
     largest = magnitude(values)
     if not math.isfinite(largest):
         raise InputError("weights must be finite; leave a missing edge out")
-    if largest < 2048 or values.dtype == float:
-        whole = values.astype(np.int64) if largest < 2**53 else 0
-        if (whole == values).all():
-            return np.asarray(whole)
+    if largest <= 2 ** np.finfo(values.dtype).nmant < SAFE:
+        truncated = values.astype(np.int64)
+        if (truncated == values).all():
+            return truncated
     if values.dtype.itemsize > 8:
         return _scaled(list(values))
     floats = values if values.dtype == float else values.astype(str).astype(float)

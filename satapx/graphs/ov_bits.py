@@ -20,12 +20,13 @@ class BitVectors(Problem):
     def __init__(self, a: Array, b: Array, width: int, ring: Ring) -> None:
         self.sides, self.width, self._ring = (a, b), width, ring
         self.sizes = len(a), len(b)
-        self.draw_cost = 7 + 2.5 * a.shape[1]
+        self.words: int = a.shape[1]
+        self.draw_cost = 7 + 2.5 * self.words
         self._combine: np.ufunc = np.bitwise_xor if ring.modulus else np.bitwise_or
 
     def adjacent(self, us: Indices, vs: Indices) -> Array:
         a, b = self.sides
-        step = 4 * BATCH // a.shape[1]
+        step = 4 * BATCH // self.words
         return np.concatenate(
             [
                 bits.orthogonal(a.take(us[part], axis=0), b.take(vs[part], axis=0), self._combine)
@@ -73,7 +74,7 @@ class SharedOnes(Sieve):
         self._graph = graph
 
     def cost(self, region: Region) -> float:
-        return 20_000 + sum(region.sizes) * 2.0 * self._graph.sides[LEFT].shape[1]
+        return 20_000 + sum(region.sizes) * 2.0 * self._graph.words
 
     def sift(self, region: Region, side: int) -> Array:
         mine, theirs = (region.rows(s, self._graph.sides[s]) for s in (side, 1 - side))
@@ -94,8 +95,7 @@ class BinaryWilliamsYu(Sieve):
         self._graph, self._rng, self._trials = graph, rng, Trials(2, failure)
 
     def cost(self, region: Region) -> float:
-        words = self._graph.sides[LEFT].shape[1]
-        return 200_000 + sum(region.sizes) * (5.0 + 12 * words)
+        return 200_000 + sum(region.sizes) * (5.0 + 12 * self._graph.words)
 
     def sift(self, region: Region, side: int) -> Array:
         mine, theirs = (region.rows(s, self._graph.sides[s]) for s in (side, 1 - side))

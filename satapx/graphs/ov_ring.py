@@ -21,7 +21,7 @@ class RingVectors(Problem):
     def __init__(self, a: Array, b: Array, ring: Ring) -> None:
         self._sides, self._ring = (a, b), ring
         self.sizes = len(a), len(b)
-        self._width = a.shape[1] * ring.degree
+        self._width: int = a.shape[1] * ring.degree
         self.draw_cost = 25 + self._width * (0.6 if ring.degree == 1 else 2.5)
         self._real = exact_float(self._width, ring.modulus)
 

@@ -60,7 +60,7 @@ class ThreeSum(Problem):
             self._table = np.bincount(c - self._below, minlength=int(c.max()) - self._below + 2)
         self.top = int((self._targets.counts if self._table is None else self._table).max())
         self.draw_cost = 150.0 if c.dtype == object else 13.0 if self._table is None else 9.0
-        self.planning_cost = 200_000 + (len(a) + len(b) + len(c)) * 2 * self.draw_cost
+        self.planning_cost = (len(a) + len(b) + len(c)) * 2 * self.draw_cost
 
     @cached_property
     def _targets(self) -> Multiset:

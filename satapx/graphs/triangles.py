@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from satapx.graphs.circuit import Circuit, binary
+from satapx.graphs.circuit import Circuit, Term, binary
 from satapx.graphs.exact_numbers import magnitude, whole
 from satapx.graphs.graph import LEFT, RIGHT, Array, Indices, Region
 from satapx.graphs.problem import Problem
@@ -117,7 +117,8 @@ class Triangles(Problem):
         last = max(self.sizes[LEFT], *(int(end.max()) for x in (ab, bc, ac) for end in x[:2]))
         a, b, c = (circuit.bus(last) for _ in range(3))
         circuit.pin(left, np.arange(len(left)), a)
-        terms, constant = [], 1
+        terms: list[Term] = []
+        constant = 1
         for arcs, tail, head in (ab, a, b), (bc, b, c), (ac, a, c):
             selectors = right[numbers] if tail is b else circuit.selectors(len(arcs.tails))
             circuit.pin(selectors, arcs.tails, tail)

@@ -64,7 +64,8 @@ class DenseTriangles(Triangles):
         if weights.slack:
             exact = np.zeros(shape, weights.exact.dtype)
             exact.ravel()[places] = weights.exact
-        return cls(*[Layer(rough, exact)] * 3, weights)
+        layer = Layer(rough, exact)
+        return cls(layer, layer, layer, weights)
 
     def _terms(self, a: Array, b: Array | int, c: Array, exact: bool) -> list[Array]:
         return [self._ab[exact][a, b], self._bc[exact][b, c], self._ac[exact][a, c]]

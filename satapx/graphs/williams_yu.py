@@ -9,7 +9,7 @@ from __future__ import annotations
 import itertools
 import math
 from abc import abstractmethod
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 
@@ -110,7 +110,7 @@ class FieldWilliamsYu(WilliamsYu):
         # Logarithms are added without reduction. That of 0 is beyond any sum of the others.
         zero = order * order * self._prime
         logs = np.where(vectors.T, ring.logarithms[vectors.T], zero).astype(np.intp)
-        once = sum(logs[coordinates] for coordinates in factors)
+        once = reduce(np.add, (logs[coordinates] for coordinates in factors))
         exponents = once = once + coefficients[:, None] if scaled else once
         for j in range(1, ring.degree):
             exponents = (exponents[:, None] + self._prime**j * once).reshape(-1, len(vectors))
@@ -146,8 +146,8 @@ class ModularWilliamsYu(WilliamsYu):
         """For the multisets of each size, four rows: the last coordinate; how often it occurs;
         the multiset less one of it, within the level before; and less all of it, among all levels.
         """
-        levels, numbers = [], {(): 0}
         previous: dict[tuple[int, ...], int] = {(): 0}
+        levels, numbers = [], dict(previous)
         for size in range(1, self._ring.size):
             sets = list(itertools.combinations_with_replacement(range(self._dimension), size))
             rows = [

@@ -94,7 +94,7 @@ class Table:
 
     def warn_of_headings(self) -> None:
         """A heading that holds a number could be a mistyped row."""
-        for line, fields in self.headings:
+        for line, fields in self.headings[: len(self.headings) - self.has_row_names]:
             if len(fields) == len(self.fields(self.rows[0])) and any(
                 map(_NUMERIC.fullmatch, fields)
             ):

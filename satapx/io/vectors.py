@@ -18,7 +18,7 @@ from satapx.io.table_npy import read_npy
 from satapx.io.table_numbers import is_number, read_numbers
 from satapx.io.text import Source, read_bytes, source_name
 
-_INTEGERS = re.compile(r"[-+0-9.,;\s\"{}\[\]]*")
+_INTEGERS = re.compile(r"(?:[0-9.,;\s\"{}\[\]]++|[-+][0-9])*+")
 _SEPARATORS = str.maketrans(',;"{}[]', " " * 7)
 
 
@@ -51,7 +51,7 @@ def _read_matrix(source: Source, ring: Ring) -> Array:
         table.fail(row, f"{cause}; lists of items need --sets")
     if not cells.lengths[0]:
         table.fail(0, "this row has no entries")
-    values = read_numbers(cells, whole=True)
+    values = list(map(int, read_numbers(cells, whole=True)))
     for code, value in enumerate(values):
         if not 0 <= value < ring.size:
             cells.fail(code, ring.outside(shown(cells.texts[code])))

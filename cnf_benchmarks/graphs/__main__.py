@@ -1,0 +1,106 @@
+"""Print a Markdown table of satapx's time and memory beside those of the baselines."""
+
+from __future__ import annotations
+
+import argparse
+import itertools
+import math
+import time
+import tracemalloc
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+
+from cnf_benchmarks.graphs.instances import Instance, generated, public
+from satapx.graphs import DELTA, EPSILON
+
+_COLUMNS = (
+    "Instance",
+    "Count",
+    "Answered by",
+    "satapx, ms",
+    "NumPy exact, ms",
+    "`exact`, ms",
+    "Sampling, ms",
+    "Speed against the best",
+    "Peak memory / input",
+)
+_REPEAT_SECONDS, _MOST_RUNS = 0.25, 15
+_PATIENCE, _LEAST_WAIT, _MOST_WAIT = 15, 0.1, 2.0
+
+
+class _GaveUp(Exception):
+    pass
+
+
+def _timed(run: Callable[[Callable[[object], None]], int], wait: float) -> tuple[float, int | None]:
+    """The least CPU time of a few runs, and the count; `wait` and None if a run took longer."""
+    times: list[float] = []
+
+    def check(_: object) -> None:
+        if time.process_time() - started > wait:
+            raise _GaveUp
+
+    while sum(times) < _REPEAT_SECONDS and len(times) < _MOST_RUNS:
+        started = time.process_time()
+        try:
+            count = run(check)
+        except _GaveUp:
+            return wait, None
+        times.append(time.process_time() - started)
+    return min(times), count
+
+
+def _last(counts: Iterator[int], check: Callable[[object], None]) -> int:
+    count = 0
+    for count in counts:
+        check(count)
+    return count
+
+
+def measure(instance: Instance) -> list[str]:
+    tracemalloc.start()
+    result = instance.count()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    ours, _ = _timed(lambda _: instance.count().value, math.inf)
+    wait = max(min(max(_PATIENCE * ours, _LEAST_WAIT), _MOST_WAIT), 2 * ours)
+    others = [
+        _timed(lambda check: _last(instance.baseline().exact(), check), wait),
+        _timed(lambda check: instance.count(method="exact", progress=check).value, wait),
+        _timed(lambda check: _last(instance.baseline().sample(EPSILON, DELTA), check), wait),
+    ]
+    exact = {count for _, count in others[:2] if count is not None}
+    if len(exact) > 1:
+        raise SystemExit(f"{instance.name}: the exact counts differ: {exact}")
+    missed = any(not result.lower <= count <= result.upper for count in exact)
+    best, finished = min(others, key=lambda other: other[0])
+    return [
+        instance.name,
+        f"{result.value:,}" + " (missed)" * missed,
+        result.method,
+        f"{1000 * ours:.1f}",
+        *("> " * (count is None) + f"{1000 * seconds:.1f}" for seconds, count in others),
+        "> " * (finished is None) + f"{best / ours:.2f}×",
+        f"{peak / 2**20:.1f} / {instance.input_bytes / 2**20:.1f} MB",
+    ]
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    parser = argparse.ArgumentParser("python -m cnf_benchmarks.graphs", description=__doc__)
+    parser.add_argument("--data", type=Path, metavar="FOLDER", help="the public data sets")
+    parser.add_argument("--scale", type=float, default=1, help="multiply the generated sizes")
+    parser.add_argument(
+        "--only", default="", metavar="TEXT", help="instances with this in the name"
+    )
+    options = parser.parse_args(arguments)
+    if options.data and not options.data.is_dir():
+        parser.error(f"{options.data} is not a folder")
+    print("|", " | ".join(_COLUMNS), "|\n" + "|---" * len(_COLUMNS) + "|")
+    data = public(options.data) if options.data else ()
+    for instance in itertools.chain(data, generated(options.scale)):
+        if options.only in instance.name:
+            print("|", " | ".join(measure(instance)), "|", flush=True)
+
+
+if __name__ == "__main__":
+    main()
