@@ -187,6 +187,8 @@ def test_the_plot_shows_each_run_and_pins_outliers_to_its_edge(folder, command):
     heights = sorted(y for dots in errors.collections for _, y in dots.get_offsets())
     assert heights == pytest.approx([-math.log(16), math.log(1.5), math.log(16)])
     assert times.collections[0].get_offsets().tolist() == [[2.0, 0.5]] * 3
+    for untimed in ([row(5, 5)], [Row("f.cnf", "cells", 1, Truth(problem="timeout"))]):
+        assert len(draw(Comparison(untimed, 1.0, 0.2)).axes) == 1
     command("a.cnf", "--plot", "errors.png")
     assert (folder / "errors.png").read_bytes().startswith(b"\x89PNG")
 

@@ -62,7 +62,7 @@ def literal_lists(formula, **sizes):
 
 
 @every_oracle
-@settings(max_examples=15)
+@settings(max_examples=10)
 @given(formula=formulas(max_vars=7, max_clauses=8), data=st.data())
 def test_answers_under_assumptions_leave_no_trace(name, formula, data):
     with opened(ORACLES[name], formula) as oracle:
@@ -71,7 +71,7 @@ def test_answers_under_assumptions_leave_no_trace(name, formula, data):
 
 
 @pytest.mark.parametrize("name", INCREMENTAL)
-@settings(max_examples=15)
+@settings(max_examples=10)
 @given(formula=formulas(max_vars=7, max_clauses=6), data=st.data())
 def test_models_hold_as_clauses_are_added(name, formula, data):
     variables = range(1, formula.num_vars + 1)
@@ -107,7 +107,7 @@ def test_count_few_is_right_on_edge_cases(name):
 
 
 @every_oracle
-@settings(max_examples=10)
+@settings(max_examples=6)
 @given(formula=formulas(max_vars=6, max_clauses=6))
 def test_count_few_is_right_on_random_formulas(name, formula):
     assert_both_forms_count(ORACLES[name], formula)

@@ -45,9 +45,13 @@ def draw(comparison: Comparison) -> Figure:
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=(11, 4.8), dpi=130, layout="constrained")
-    errors, times = figure.subplots(1, 2, width_ratios=(3, 2))
+    groups = [list(filter(None, map(_times, rows))) for rows in comparison.by_method().values()]
+    if any(groups):
+        errors, times = figure.subplots(1, 2, width_ratios=(3, 2))
+        _draw_times(times, groups)
+    else:  # As when every exact count comes from a manifest.
+        errors = figure.subplots()
     _draw_errors(errors, comparison)
-    _draw_times(times, comparison)
     figure.legend(*errors.get_legend_handles_labels(), loc="outside lower center", ncols=3)
     figure.suptitle(f"ε = {comparison.epsilon:g}, δ = {comparison.delta:g}")
     return figure
@@ -82,21 +86,16 @@ def _draw_errors(axes: Axes, comparison: Comparison) -> None:
         axes.set_xlim(max(axes.dataLim.x0 * 0.85 - 0.5, -0.5), axes.dataLim.x1 * 1.2)
 
 
-def _draw_times(axes: Axes, comparison: Comparison) -> None:
-    groups = [list(filter(None, map(_times, rows))) for rows in comparison.by_method().values()]
+def _draw_times(axes: Axes, groups: list[list[tuple[float, float]]]) -> None:
     seconds = [value for points in groups for pair in points for value in pair if value < math.inf]
     axes.set(title="Time", xlabel="exact count, seconds", ylabel="count, seconds")
-    if not seconds:
-        axes.set(xticks=[], yticks=[])
-        axes.text(0.5, 0.5, "no file was timed both ways", ha="center", color="0.4")
-        return
     span, edge = (min(seconds) / 3, max(seconds) * 3), max(seconds) * 2.4
     axes.plot(span, span, color="0.5", linewidth=0.8)
     axes.set(xscale="log", yscale="log", xlim=span, ylim=span)
     for index, points in enumerate(groups):
         _scatter(axes, [point for point in points if math.inf not in point], index)
-        _scatter(axes, [(edge, y) for x, y in points if x > edge > y], index, marker=">")
-        _scatter(axes, [(x, edge) for x, y in points if y > edge > x], index, marker="^")
+        _scatter(axes, [(edge, y) for x, y in points if x == math.inf], index, marker=">")
+        _scatter(axes, [(x, edge) for x, y in points if y == math.inf], index, marker="^")
     if any(math.inf in point for points in groups for point in points):
         axes.set_title("Time (a triangle timed out)")
     for x, y, side, text in ((0.03, 0.88, "left", "exact"), (0.92, 0.03, "right", "approximate")):
@@ -104,10 +103,12 @@ def _draw_times(axes: Axes, comparison: Comparison) -> None:
 
 
 def _times(row: Row) -> tuple[float, float] | None:
-    """The seconds of the exact count and of the run, infinite for a timeout."""
+    """The seconds of the exact count and of the run, infinite for one that timed out."""
     exact = math.inf if row.truth.problem == "timeout" else row.truth.seconds
     run = row.count.seconds if row.count else math.inf if row.problem == "timeout" else None
-    return None if exact is None or run is None else (max(exact, _SHORTEST), max(run, _SHORTEST))
+    if exact is None or run is None or exact == run == math.inf:
+        return None
+    return max(exact, _SHORTEST), max(run, _SHORTEST)
 
 
 def _scatter(
