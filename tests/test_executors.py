@@ -137,6 +137,20 @@ def test_the_command_on_a_cluster_gives_the_local_answer(cluster):
     assert any(str(task["key"]).startswith("relay") for task in stream.data)
 
 
+def test_compare_spreads_its_files_over_a_cluster(cluster, tmp_path):
+    for n in 5, 6, 7:
+        (tmp_path / f"path-{n}.cnf").write_text(satapx.to_dimacs(no_two_neighbours(n)))
+    with distributed.get_task_stream(cluster.client) as stream:
+        command = python(
+            "-m", "satapx", "compare", tmp_path, "--csv", "--scheduler", cluster.address
+        )
+        out, err = command.communicate(timeout=90)
+    assert (command.returncode, err) == (0, "")
+    for row, fibonacci in zip(out.splitlines()[1:], ["13", "21", "34"], strict=True):
+        assert row.split(",").count(fibonacci) >= 2
+    assert sum(str(task["key"]).startswith("relay") for task in stream.data) == 3
+
+
 def test_a_worker_killed_midway_changes_nothing(cluster):
     victim = cluster.add_worker()
     cluster.client.wait_for_workers(3, timeout=90)

@@ -56,7 +56,8 @@ def _read(command: Callable[..., None], words: list[str]) -> dict[str, Any]:
 
 def _declared(command: Callable[..., None]) -> tuple[list[_Parameter], dict[str, _Parameter]]:
     hints = get_type_hints(command, include_extras=True)
-    positional, options = [], {}
+    positional = []
+    options: dict[str, _Parameter] = {}
     for name in inspect.signature(command).parameters:
         kind, info = get_args(hints[name])[0], get_args(hints[name])[1]
         if info.callback or info.envvar or info.default_factory:
