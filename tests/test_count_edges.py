@@ -111,7 +111,7 @@ def test_a_lying_oracle_is_outvoted():
 def test_sample_neighbours_is_uniform_and_finds_all_of_few():
     user = UserGraph(12, 3, lambda us, vs: (us % 3 == vs) & (us > 0))
     start = count_edges(0, 0, np.equal)
-    tally = Tally(user, Scan(user), np.random.default_rng(0), start, lambda _: None)
+    tally = Tally(user, Scan(user), np.random.default_rng(0), start, None)
     assert sorted(sample_neighbours(tally, np.array([0, 1]), 8)) == [1, 3, 4, 6, 7, 9, 10]
     seen = Counter(frozenset(sample_neighbours(tally, np.array([1]), 2)) for _ in range(600))
     assert len(seen) == 6

@@ -77,8 +77,8 @@ def test_bad_input_is_one_line_and_status_2(command, line, message):
 
 @pytest.fixture
 def endless(tmp_path):
-    """Ninety billion pairs to try, and no triple among them."""
-    np.save(tmp_path / "odd.npy", np.random.default_rng(0).integers(2**59, size=300_000) * 2 + 1)
+    """Twenty billion pairs to try, and no triple among them."""
+    np.save(tmp_path / "odd.npy", np.random.default_rng(0).integers(2**59, size=150_000) * 2 + 1)
     return "3sum odd.npy --json"
 
 
@@ -98,7 +98,7 @@ def test_a_signal_prints_the_bounds_so_far(command, endless):
     process.send_signal(signal.SIGTERM)
     result = json.loads(process.communicate(timeout=60)[0])
     assert (process.returncode, result["stopped"], result["lower"]) == (143, "terminate", "0")
-    assert int(result["upper"]) < 300_000**2 // 1000
+    assert int(result["upper"]) < 150_000**2 // 1000
 
 
 def test_the_benchmarks_baselines_agree_with_satapx():

@@ -19,7 +19,7 @@ PALETTES = [
     [0],
     [0.1, 0.2, -0.3, -0.4],
     [0.1, 0.2, -0.3, -0.30000000000000004],
-    [1e160, -1e160, 1e-160, -1e-160],
+    [1e12, -1e12, 1e-12, -1e-12],
     [2**60, -(2**60), -1, 1],
     [10**30, -(10**30), -1, 0],
     [Fraction(1, 3), Fraction(-2, 3), Decimal("-0.6667"), 0.5],
@@ -116,6 +116,13 @@ def test_any_apsp_routine_can_decide():
         assert result.independence_queries > 0
     with pytest.raises(OracleError, match="matrix"):
         count_nwt(edges, apsp=len)
+
+
+@pytest.mark.parametrize(("third", "truth"), [(-5e-324, 1), (0.0, 0)])
+def test_weights_at_both_ends_of_the_floats(third, truth):
+    edges = [(1, 2, 1e308), (2, 3, -1e308), (3, 1, third), (3, 4, 1e-300), (4, 1, 1.0)]
+    assert count_nwt(edges).value == truth
+    assert count_nwt(edges, oracle="apsp", method="edge-count").value == truth
 
 
 def test_graphs_without_triangles():

@@ -82,6 +82,7 @@ FORMS = {
     "comments": lambda text, header: "# a, b; c\n% x\n" + text.replace("\n", " # it's 1\n// y\n"),
     "title": lambda text, header: f"Results, second run; final\n\n{header.upper()}\n---\n{text}",
     "hint": lambda text, header: f"sep=;\n{header}\n{text}".replace(" ", ";"),
+    "fenced": lambda text, header: f"```csv\n{text}```\n",
     "minus signs": lambda text, header: text.replace("-", "−"),
 }
 
@@ -111,6 +112,7 @@ def test_each_form_gives_the_clean_result(saved, form, read, header, text, expec
         (triangles, "New York\tRome\t1\nRome\tOslo\t1\nOslo\tNew York\t-3\n", 1),
         (triangles, '"a, b" c 1\nc #d 1\n"a, b" #d -3\n', 1),
         (triangles, ",source,target,weight\n0,1,2,1\n1,2,3,1\n2,3,1,-3\n", 1),
+        (triangles, "day,weight,to,from\nMon,１,a,b\nTue,1,b,c\nWed,-3,c,a\n", 1),
         (triangles, "weight,from,to\n1,1,2\n1,2,3\n-3,3,1\n", 1),
         (triangles, "1 2 1\n2.0 3 1\n03 1 -2.00000000000000000000000000000000001\n", 1),
         (disjoint, "whole milk,eggs\nwhole wheat\neggs\n", 4),
@@ -149,6 +151,10 @@ def test_items_mean_the_same_in_both_files(saved):
         (vectors, npy(np.array([[None]])), "plain numbers"),
         (integers, npy(np.zeros((2, 2), int)), "expected a list"),
         (integers, "1\n2.5\n", "line 2: '2.5' is not a whole number"),
+        (integers, "n\n#DIV/0!\n3\n", "line 2: '#DIV/0!' is not a number"),
+        (integers, "n\nn/a\n3\n", "line 2: 'n/a' is not a number"),
+        (integers, "n,note\n1,a\n3,b\n", "line 2: 'a' is not a number"),
+        (vectors, "x,y\n#N/A,1\n0,1\n", "line 2: '#N/A' is not a number"),
         (integers, "12x\n3\n", "line 1: '12x' is not a number"),
         (integers, "1\n2\x1b[0m\n", r"line 2: '2\\x1b\[0m' is not"),
         (integers, "1,234\n5,678\n", "line 1: is this one number or several"),
@@ -159,6 +165,9 @@ def test_items_mean_the_same_in_both_files(saved):
         (integers, "1\n" + "1" * 10_001, "line 2: a field is over the limit"),
         (triangles, "a b 1\nb c\n", "line 2: expected two vertices and a weight"),
         (triangles, "a b\nb c\n", "line 1: expected two vertices and a weight"),
+        (triangles, "a b x\nb c 1\nc a 1\n", "line 1: this edge has no number"),
+        (triangles, "a,d,NaN\nb,c,1\n", "line 1: 'NaN' is not a number"),
+        (triangles, "u,v,weight\na,d,heavy\nb,c,1\n", "line 2: 'heavy' is not a number"),
         (triangles, "1 2 x\n2 3 1\n", "line 1: 'x' is not a number"),
         (triangles, "a b 1\nb c inf\n", "line 2: 'inf' is not a number"),
         (triangles, "a;b;1,234\nb;c;5\n", "line 1: '1,234' is ambiguous"),
@@ -178,8 +187,10 @@ def test_a_bad_file_is_refused_with_its_line(saved, read, content, message):
         (integers, "1 2\n3 4\n5\n", [1, 2, 3, 4, 5], "read as one list"),
         (integers, "1.23457E+15\n", [123457 * 10**10], "may have rounded"),
         (vectors, "1 O 1\n0 1 1\n", [[0, 1, 1]], "line 1: .*heading"),
+        (integers, "n\nabout 3\n4\n", [4], "line 2: .*heading"),
+        (triangles, "p,q,r\na,d,heavy\nb,c,1\n", 0, "line 2: .*heading"),
         (disjoint, "1\n\n2\n", 2, "line 3: blank lines"),
-        (triangles, "a b -1\nb c -1\nc A -1\n", 0, "line 3: 'A' and 'a' differ only in case"),
+        (triangles, "a b -1\nb c -1\nc A -1\n", 0, "line 3: 'A' and 'a' look alike"),
     ],
 )
 def test_a_doubtful_reading_is_a_warning(saved, read, content, expected, message):

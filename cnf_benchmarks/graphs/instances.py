@@ -80,7 +80,7 @@ def generated(scale: float) -> Iterator[Instance]:
     ):
         a, b = _few_partners(rng, scaled(n), width, int(ring.lstrip("gfz")), min(few, scaled(n)))
         yield _ov(f"pairs on {few} vectors", a, b, ring)
-    for n, bits in (10_000, 60), (10_000, 32), (10_000, 26), (300_000, 32), (10**6, 20):
+    for n, bits in (10_000, 60), (10_000, 32), (10_000, 26), (300_000, 29), (10**6, 20):
         a, b, c = rng.integers(1 << bits, size=(3, scaled(n)))
         yield _three_sum(f"{bits} bits", a, b, c)
     a, b, c = rng.integers(1 << 40, size=(3, scaled(20_000)))

@@ -17,7 +17,7 @@ from satapx.result import Count
 _SEARCH_SHARE = 0.2
 """Until it halves the region, the search may spend this share of the cost of doing without it."""
 _SAMPLING_OVERHEAD = 300_000.0
-_LEAST_BATCH, _MOST_BATCH = 512, 1 << 19
+_LEAST_BATCH, _MOST_BATCH = 1024, 1 << 19
 
 
 def count_auto(tally: Tally, delta: float) -> Count:

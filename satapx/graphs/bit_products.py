@@ -95,7 +95,7 @@ def _pair_cost(sizes: tuple[int, int], width: int) -> float:
     few, many = sorted(sizes)
     if few < _FEW_FOR_TABLES:
         return few * many * (0.3 + 0.4 * -(-width // 64))
-    return (width / 8 + 2) * (many * (few * 0.006 + 3) + 15 * few)
+    return (width / 8 + 2) * (many * (few * 0.008 + 3) + 15 * few)
 
 
 def _transform_cost(sizes: tuple[int, int], width: int) -> float:

@@ -10,7 +10,7 @@ from satapx.errors import OracleError
 from satapx.graphs.graph import LEFT, Array, Graph, Region
 from satapx.majority import Majority, repetitions
 
-_CALL_COST = 5000.0
+_CALL_COST, _COPY_COST = 5000.0, 0.5
 
 
 class Decider(ABC):
@@ -81,7 +81,7 @@ class Asked(Decider):
     def cost(self, region: Region) -> float:
         linear = sum(region.sizes) * Graph.draw_cost
         each = linear if self._fixed_cost is None else self._fixed_cost
-        return (_CALL_COST + each) * self._votes
+        return (_CALL_COST + sum(region.sizes) * _COPY_COST + each) * self._votes
 
 
 def yes_or_no(answer: object) -> bool:

@@ -97,20 +97,28 @@ class Job:
             seed=self.seed,
             method=self.method,
         )
+        if progress is None and self.timeout is None and self.memory_limit is None:
+            count = self._count(graph, oracle, start, None)
+        else:
+            count = self._watched(graph, oracle, start, progress)
+        return replace(count, seconds=time.perf_counter() - self.started)
+
+    def _watched(
+        self, graph: Graph, oracle: Oracle, start: Count, progress: Report | None
+    ) -> Count:
         spent = time.perf_counter() - self.started
-        count = run_limited(
+        return run_limited(
             self._count,
             graph,
             oracle,
             start,
-            start=Progress("preparing", replace(start, epsilon=best_so_far(0, 0, upper)[1])),
+            start=Progress("preparing", replace(start, epsilon=best_so_far(0, 0, start.upper)[1])),
             timeout=self.timeout and max(self.timeout - spent, 1e-9),
             memory_limit=self.memory_limit,
             progress=progress,
         )
-        return replace(count, seconds=time.perf_counter() - self.started)
 
-    def _count(self, graph: Graph, oracle: Oracle, start: Count, report: Report) -> Count:
+    def _count(self, graph: Graph, oracle: Oracle, start: Count, report: Report | None) -> Count:
         rng = np.random.default_rng(self.seed)
         failure = max(float(self.delta) * _ORACLE_SHARE, 5e-324)
         with ExitStack() as resources:

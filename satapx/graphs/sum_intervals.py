@@ -69,7 +69,10 @@ class IntervalPlan:
             heavy, light, _ = self._price(target)
             windows = self._window(target, self._lows[heavy], self._highs[heavy])
             for i, first, last in zip(heavy, *windows, strict=True):
-                yield convolved(self._a[bounds[i] : bounds[i + 1]], self._b[first:last], target)
+                a = self._a[bounds[i] : bounds[i + 1]]
+                # Where A is B, the whole of it spares a transform.
+                same = self._a is self._b and len(a) == len(self._a)
+                yield convolved(a, a if same else self._b[first:last], target)
             yield from self._search(ranges(bounds[light], np.diff(bounds)[light]), target)
 
     def _search(self, members: Indices, target: Multiset) -> Iterator[int]:

@@ -20,7 +20,12 @@ _BATCH_COST = 500_000
 
 class Tally:
     def __init__(
-        self, graph: Graph, decider: Decider, rng: np.random.Generator, start: Count, report: Report
+        self,
+        graph: Graph,
+        decider: Decider,
+        rng: np.random.Generator,
+        start: Count,
+        report: Report | None,
     ) -> None:
         self.graph, self.decider, self.rng = graph, decider, rng
         self.epsilon, self.method = start.epsilon, start.method
@@ -68,7 +73,7 @@ class Tally:
     def show(self, phase: str) -> None:
         """Report a change of phase at once, and anything else a few times a second."""
         now = time.perf_counter()
-        if phase != self._phase or now - self._reported > _REPORT_SECONDS:
+        if self._report and (phase != self._phase or now - self._reported > _REPORT_SECONDS):
             self._phase, self._reported = phase, now
             upper = max(self.lower, self.upper)
             value, reached = best_so_far(self.estimate, self.lower, upper)

@@ -33,32 +33,39 @@ class Arcs(NamedTuple):
 class Weights:
     """Weights as machine integers that settle nearly every sign, and the means to settle all."""
 
-    def __init__(self, exact: Array) -> None:
-        self.exact, largest = exact, magnitude(exact)
+    def __init__(self, *exact: Array) -> None:
+        """Arrays of integers, or parts of one array from `as_weights`."""
+        largest = max(map(magnitude, exact))
+        self.exact = self.rough = exact
         self.slack = 0
-        """A sum of three `rough` weights is less than this far from the true one, or equal."""
-        if exact.dtype == object or exact.dtype.kind == "f":
-            # Each is within 2/3 of its weight times a power of 2.
-            if exact.dtype == object:
-                shift = max(largest.bit_length() - _ROUGH_BITS, 1)
-                rough = (exact + (1 << shift - 1)) >> shift
-            else:
-                rough = np.rint(np.ldexp(exact, min(_ROUGH_BITS - math.frexp(largest)[1], 1000)))
-            exact, largest, self.slack = rough, 1 << _ROUGH_BITS, 2
+        """If not 0, a sum of three `rough` weights is off by less than this."""
+        if exact[0].dtype.kind == "f":
+            shift = min(_ROUGH_BITS - math.frexp(largest)[1], 1000)
+            self.rough = tuple(np.rint(np.ldexp(part, shift)) for part in exact)
         elif largest >= 1 << 59:
-            exact, largest, self.slack = (exact + 8) >> 4, 1 << 57, 2
+            shift = largest.bit_length() - _ROUGH_BITS
+            self.exact = tuple(part.astype(object) for part in exact)
+            self.rough = tuple((part + (1 << shift - 1)) >> shift for part in self.exact)
+        if self.rough is not exact:
+            # Each is within 2/3 of its weight times a power of 2.
+            largest, self.slack = 1 << _ROUGH_BITS, 2
         self.missing = 2 * largest + self.slack + 1
         """A triangle with an edge this heavy is plainly not negative."""
-        kinds = np.int8, np.int16, np.int32, np.int64
-        self.rough: Array = exact.astype(
-            next(k for k in kinds if 3 * self.missing <= np.iinfo(k).max)
-        )
+        kind = np.min_scalar_type(-3 * self.missing - 1)
+        self.rough = tuple(part.astype(kind) for part in self.rough)
 
-    def negative(self, sums: Array, exact: Callable[[tuple[Array, ...]], list[Array]]) -> Array:
-        """Which rough `sums` are truly negative. `exact` gives the three terms at close calls."""
-        negative = sums < (1 - self.slack if self.slack else 0)
-        if self.slack and np.count_nonzero(below := sums < self.slack) > np.count_nonzero(negative):
-            close = np.nonzero(below & ~negative)
+    def negative(
+        self, two: Array, third: Array, exact: Callable[[tuple[Array, ...]], list[Array]]
+    ) -> Array:
+        """Which triangles are negative, from the rough weights of `two` sides and of the `third`.
+
+        `exact` gives the three true weights at close calls.
+        """
+        if not self.slack:
+            return two < -third
+        negative, doubtful = two <= -self.slack - third, two < self.slack - third
+        if np.count_nonzero(doubtful) > np.count_nonzero(negative):
+            close = np.nonzero(doubtful & ~negative)
             negative[close] = whole(np.concatenate(exact(close))).reshape(3, -1).sum(axis=0) < 0
         return negative
 

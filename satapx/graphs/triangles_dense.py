@@ -14,7 +14,7 @@ from satapx.graphs.exact_numbers import as_weights
 from satapx.graphs.graph import LEFT, RIGHT, Array, Indices, Region, slices, tiles, total
 from satapx.graphs.triangles import Arcs, Triangles, Weights
 
-_TILE_BYTES = 1 << 18
+_TILE_BYTES = 1 << 20
 
 
 class Layer(NamedTuple):
@@ -41,29 +41,23 @@ class DenseTriangles(Triangles):
         shapes = [values.shape for values, _ in given]
         if len(shapes) != 3 or any(shapes[i - 1][1] != shapes[i][0] for i in range(3)):
             raise InputError(f"the matrices must be A×B, B×C and C×A, not of shapes {shapes}")
-        alike = len({values.dtype for values, _ in given}) == 1
-        flat = [v.ravel() if alike else np.fromiter(v.flat, object) for v, _ in given]
-        weights = Weights(as_weights(np.concatenate(flat)))
-        layers, start = [], 0
-        for values, missing in given:
-            part, start = slice(start, start + values.size), start + values.size
-            layer = Layer(*(x[part].reshape(values.shape) for x in (weights.rough, weights.exact)))
+        weights = Weights(*_on_one_scale([values for values, _ in given]))
+        for rough, (_, missing) in zip(weights.rough, given, strict=True):
             if missing.any():
-                np.putmask(layer.rough, missing, weights.missing)
-            layers.append(layer)
-        ab, bc, ca = layers
+                np.putmask(rough, missing, weights.missing)
+        ab, bc, ca = map(Layer, weights.rough, weights.exact)
         return cls(ab, bc, Layer(ca.rough.T, ca.exact.T), weights)
 
     @classmethod
     def from_edges(cls, edges: EdgeList) -> DenseTriangles:
         """One upper triangular matrix serves three times."""
         weights, shape = Weights(edges.weights), (edges.vertices, edges.vertices)
-        rough = exact = np.full(shape, weights.missing, weights.rough.dtype)
+        rough = exact = np.full(shape, weights.missing, weights.rough[0].dtype)
         places = edges.tails * edges.vertices + edges.heads
-        rough.ravel()[places] = weights.rough
+        rough.ravel()[places] = weights.rough[0]
         if weights.slack:
-            exact = np.zeros(shape, weights.exact.dtype)
-            exact.ravel()[places] = weights.exact
+            exact = np.zeros(shape, weights.exact[0].dtype)
+            exact.ravel()[places] = weights.exact[0]
         layer = Layer(rough, exact)
         return cls(layer, layer, layer, weights)
 
@@ -73,7 +67,7 @@ class DenseTriangles(Triangles):
     def _negative(self, a: Indices, b: Indices, c: Indices) -> Array:
         ab, bc, ac = self._terms(a, b, c, exact=False)
         return self._weights.negative(
-            ab + bc + ac, lambda close: self._terms(a[close], b[close], c[close], exact=True)
+            ab + bc, ac, lambda close: self._terms(a[close], b[close], c[close], exact=True)
         )
 
     def adjacent(self, us: Indices, vs: Indices) -> Array:
@@ -84,7 +78,7 @@ class DenseTriangles(Triangles):
         share = 1 / 4 if self._ab is self._bc else 1
         if not region.whole:
             return region.area * self.draw_cost
-        per_triple = (0.05 + 0.07 * self._ab.rough.itemsize) * (1 + self._weights.slack / 4)
+        per_triple = (0.03 + 0.05 * self._ab.rough.itemsize) * (1 + self._weights.slack / 4)
         return region.area * share * per_triple + 10_000 * self._parts[1]
 
     @cached_property
@@ -104,11 +98,13 @@ class DenseTriangles(Triangles):
 
     def _count_through(self, a: Indices, b: int, first: int, last: int) -> int:
         """The negative triangles on one of `a`, on b, and on a c from `first` up to `last`."""
-        sums = self._ac_rows[a, first:last]
-        sums += self._bc.rough[b, first:last]
-        sums += self._ab.rough[a, b][:, None]
+        rows = slice(a[0], a[-1] + 1) if a[-1] - a[0] == len(a) - 1 else a
+        two = self._ac_rows[rows, first:last] + self._bc.rough[b, first:last]
+        third = self._ab.rough[rows, b][:, None]
         return total(
-            self._weights.negative(sums, lambda at: self._terms(a[at[0]], b, first + at[1], True))
+            self._weights.negative(
+                two, third, lambda at: self._terms(a[at[0]], b, first + at[1], True)
+            )
         )
 
     def _count_part(self, us: Indices, vs: Indices) -> Iterator[int]:
@@ -117,10 +113,12 @@ class DenseTriangles(Triangles):
             yield self._count_tile(us[rows], *np.divmod(vs[columns], self._parts[2]))
 
     def _count_tile(self, a: Indices, b: Indices, c: Indices) -> int:
-        sums = self._ab.rough[a].take(b, axis=1) + self._ac_rows[a].take(c, axis=1)
-        sums += self._bc.rough[b, c]
+        two = self._ab.rough[a].take(b, axis=1) + self._ac_rows[a].take(c, axis=1)
+        third = self._bc.rough[b, c]
         return total(
-            self._weights.negative(sums, lambda at: self._terms(a[at[0]], b[at[1]], c[at[1]], True))
+            self._weights.negative(
+                two, third, lambda at: self._terms(a[at[0]], b[at[1]], c[at[1]], True)
+            )
         )
 
     def arcs(self) -> tuple[Arcs, Arcs, Arcs, Indices]:
@@ -131,6 +129,15 @@ class DenseTriangles(Triangles):
 
         ab, bc, ac = map(present, (self._ab, self._bc, self._ac))
         return ab, bc, ac, bc.tails * self._parts[2] + bc.heads
+
+
+def _on_one_scale(matrices: list[Array]) -> list[Array]:
+    if all(matrix.dtype.kind in "iu" for matrix in matrices):
+        return matrices
+    alike = len({matrix.dtype for matrix in matrices}) == 1
+    flat = [matrix.ravel() if alike else np.fromiter(matrix.flat, object) for matrix in matrices]
+    parts = np.split(as_weights(np.concatenate(flat)), np.cumsum([len(x) for x in flat[:2]]))
+    return [part.reshape(matrix.shape) for part, matrix in zip(parts, matrices, strict=True)]
 
 
 def _split_missing(matrix: Any) -> tuple[Array, Array]:

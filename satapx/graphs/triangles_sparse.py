@@ -40,9 +40,9 @@ class SparseTriangles(Triangles):
         return self._index.find(tails * self.sizes[LEFT] + heads)
 
     def _negative(self, *arcs: Indices) -> Array:
-        rough, exact = self._weights.rough, self._weights.exact
-        sums = rough[arcs[0]] + rough[arcs[1]] + rough[arcs[2]]
-        return self._weights.negative(sums, lambda close: [exact[each[close]] for each in arcs])
+        (rough,), (exact,) = self._weights.rough, self._weights.exact
+        x, y, z = map(rough.take, arcs)
+        return self._weights.negative(x + y, z, lambda close: [exact[i[close]] for i in arcs])
 
     def _close(self, ab: Indices, ac: Indices, allowed: Array | None = None) -> int:
         """How many of these wedges close into a negative triangle, by an allowed edge."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from satapx.errors import InputError
 from satapx.graphs.edge_list import EdgeList, merged
 from satapx.graphs.exact_numbers import as_weights
 from satapx.io.table import Table
@@ -20,7 +21,8 @@ _COLUMN_NAMES = (
 
 def read_edges(source: Source, merge: str | None = None) -> EdgeList:
     """Rows of two labels and a weight. Further columns are ignored."""
-    table = Table(read_bytes(source), source_name(source), _is_edge, labels=True)
+    names = sum(_COLUMN_NAMES, ())
+    table = Table(read_bytes(source), source_name(source), _is_edge, labels=True, columns=names)
     table.warn_of_headings()
     u, v, w = columns = _columns(table)
     weights = []
@@ -32,7 +34,11 @@ def read_edges(source: Source, merge: str | None = None) -> EdgeList:
             weights.append(fields[w])
             yield [fields[u], fields[v]]
 
-    labels = Labels().number(table.cells(ends()))
+    vertices = table.cells(ends())
+    for line, fields in table.headings:
+        if len(fields) > 1 and all(f in vertices.texts and f not in names for f in fields[:2]):
+            raise InputError(f"{table.name}: line {line}: this edge has no number for a weight")
+    labels = Labels().number(vertices)
     cells = table.cells([weight] for weight in weights)
     exact = as_weights(read_numbers(cells))[cells.codes]
     return merged(labels.reshape(-1, 2).T.ravel(), exact, merge, table.place, "--merge sum|min|max")

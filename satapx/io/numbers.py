@@ -31,9 +31,10 @@ def _read_integers(source: Source) -> Array:
         return as_integers(array.ravel(), f"{name}: the array")
     table = Table(data, name, lambda fields: bool(fields) and all(map(is_number, fields)))
     cells = table.cells()
+    values = as_integers(read_numbers(cells, whole=True), name)
     _check_layout(cells)
     table.warn_of_headings()
-    return as_integers(read_numbers(cells, whole=True), name)[cells.codes]
+    return values[cells.codes]
 
 
 def _check_layout(cells: Cells) -> None:

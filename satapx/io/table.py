@@ -8,7 +8,7 @@ import re
 import warnings
 from array import array
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 from typing import NoReturn
 
@@ -20,15 +20,19 @@ from satapx.io.text import decode, printable
 
 MAX_FIELD = 10_000
 _MOST_HEADINGS, _ROWS_TRIED = 20, 40
-_COMMENT_LINE = re.compile(r'^[^\S\n]*"?(?:#|%|//).*', re.MULTILINE)
+_CELL_ERROR = r"(?:N/A|NV|[A-Z/0]{3,10}[!?])(?![^\s,;\"])"
+"""What follows the # of a spreadsheet's error value, which is no comment."""
+_COMMENT_LINE = re.compile(rf'^[^\S\n]*"?(?:#(?!{_CELL_ERROR})|%|//|```).*', re.MULTILINE)
 # A label may hold a marker, so after labels a comment has a space on both sides of its marker.
-_COMMENT_AFTER_NUMBERS = re.compile(r"(?:#|//|(?<=\s)%).*")
+_COMMENT_AFTER_NUMBERS = re.compile(rf"(?:(?<!#)#(?!{_CELL_ERROR})|//|(?<=\s)%).*")
 _COMMENT_AFTER_LABELS = re.compile(r'(?<=[ \t])(?:#|//|%)(?:[ \t][^"\n]*)?$', re.MULTILINE)
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
 _WORD_OR_QUOTED = re.compile(r'"([^"]*)"|(\S+)')
 _BLANK = ' \t,;"\xa0\u3000\f\v'
 _DIMACS = re.compile(r"p\s+(cnf|wcnf|pcnf)\s+\d+\s+\d+.*")
-_WORD = re.compile(r"(?<![\w.])(?!(?:nan?|n/a|inf|infinity|null|none)\b)[^\W\d]", re.IGNORECASE)
+_WORD = re.compile(r"(?<![\w.])[^\W\d]")
+_NO_VALUE = re.compile(rf"[-+]?(?i:nan|n/a|inf|infinity|null)|NA|None|#{_CELL_ERROR}")
+_RULE = re.compile(r"[-=_*+|,;\s]+")
 _NUMERIC = re.compile(r"[-+]?\.?\d[\d.,]*")
 
 
@@ -53,17 +57,23 @@ class Table:
     """The data rows of a file: comments, blank rows, a title and a header are set aside.
 
     `is_data` says whether a row of fields looks like one of the data, and so picks the delimiter
-    and ends the headings. With `labels`, fields may be any text.
+    and ends the headings. So does a header with two of the names in `columns`. With `labels`,
+    fields may be any text.
     """
 
     def __init__(
-        self, data: bytes, name: str, is_data: Callable[[list[str]], bool], labels: bool = False
+        self,
+        data: bytes,
+        name: str,
+        is_data: Callable[[list[str]], bool],
+        labels: bool = False,
+        columns: Collection[str] = (),
     ) -> None:
         self.name, self._is_data, self._labels = name, is_data, labels
         text = decode(data, name).decode()
         if hint := _EXCEL_HINT.match(text):
             text = text[hint.end() - 1 :]
-        if "#" in text or "%" in text or "//" in text:
+        if any(marker in text for marker in ("#", "%", "//", "```")):
             trailing = _COMMENT_AFTER_LABELS if labels else _COMMENT_AFTER_NUMBERS
             text = trailing.sub("", _COMMENT_LINE.sub(" ", text))
         lines = text.split("\n")
@@ -78,7 +88,7 @@ class Table:
         self.header: list[str] = []
         self.headings: list[tuple[int, list[str]]] = []
         self._drop_empty_columns()
-        self._drop_headings()
+        self._drop_headings(columns)
 
     def fields(self, row: str) -> list[str]:
         return _split(row, self.delimiter)
@@ -93,11 +103,15 @@ class Table:
         warnings.warn(f"{self.place(row)}: {cause}", InputWarning, stacklevel=2)
 
     def warn_of_headings(self) -> None:
-        """A heading that holds a number could be a mistyped row."""
-        for line, fields in self.headings[: len(self.headings) - self.has_row_names]:
-            if len(fields) == len(self.fields(self.rows[0])) and any(
-                map(_NUMERIC.fullmatch, fields)
-            ):
+        """A heading could be a mistyped row if it holds a number, or follows a full header."""
+        width = len(self.fields(self.rows[0]))
+        for number, (line, fields) in enumerate(self.headings):
+            last = number == len(self.headings) - 1
+            suspect = (last and number > 0) or len(fields) == width
+            words = " ".join(fields).split()
+            numeric = any(map(_NUMERIC.fullmatch, words)) and not self.has_row_names
+            second = self.delimiter and any(len(f) == width > 1 for _, f in self.headings[:number])
+            if suspect and (numeric or (second and len(fields) == width)):
                 cause = "this row was taken for a heading, and skipped"
                 warnings.warn(f"{self.name}: line {line}: {cause}", InputWarning, stacklevel=2)
 
@@ -150,19 +164,25 @@ class Table:
             if empty:
                 self.rows = [row.removeprefix(mark * empty) for row in self.rows]
 
-    def _drop_headings(self) -> None:
+    def _drop_headings(self, columns: Collection[str]) -> None:
         for number, row in enumerate(self.rows[:_MOST_HEADINGS]):
             if _DIMACS.fullmatch(row):
                 self.fail(number, "this is a DIMACS formula, not a table; try satapx count")
         for row, line in zip(self.rows[:_MOST_HEADINGS], self.lines, strict=False):
             fields = self.fields(row)
-            if self._is_data(fields) or not _is_heading(fields):
+            if _RULE.fullmatch(row):
+                self.headings.append((line, []))
+                continue
+            named = sum(name.lower() in columns for name in self.header) > 1
+            if named or self._is_data(fields) or not _is_heading(fields):
                 break
             self.headings.append((line, fields))
             self.header = [""] * (self.delimiter is None and row.startswith("\t")) + fields
         else:
-            # With no data in sight, the first row is reported for what it lacks.
-            self.header, self.headings = [], []
+            # With no data in sight, the first row with a number is reported for what it lacks.
+            numeric = (any(map(_NUMERIC.fullmatch, fields)) for _, fields in self.headings)
+            self.header = []
+            del self.headings[next(itertools.compress(itertools.count(), numeric), 0) :]
         self.rows, self.lines = self.rows[len(self.headings) :], self.lines[len(self.headings) :]
         if len(self.header) != len(self.fields(self.rows[0])):
             self.header = []
@@ -174,8 +194,9 @@ def _is_heading(fields: list[str]) -> bool:
     if fields and not fields[0] and named == list(map(str, range(len(named)))):
         return True
     numbers = sum(bool(_NUMERIC.fullmatch(field)) for field in named)
-    ruled = not "".join(named).strip("-=_*+|")
-    return ruled or (2 * numbers <= len(named) + 1 and any(map(_WORD.search, named)))
+    if any(map(_NO_VALUE.fullmatch, named)):
+        return False
+    return 2 * numbers <= len(named) + 1 and any(map(_WORD.search, named))
 
 
 def _split(row: str, delimiter: str | None) -> list[str]:

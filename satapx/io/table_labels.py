@@ -18,7 +18,7 @@ class Labels:
 
     def __init__(self) -> None:
         self._numbers: dict[str, int] = {}
-        self._by_case: dict[str, str] = {}
+        self._alike: dict[str, str] = {}
         self._warned = False
 
     def number(self, cells: Cells) -> NDArray[np.int64]:
@@ -33,9 +33,11 @@ class Labels:
         text = unicodedata.normalize("NFC", cells.texts[code])
         if number := _WHOLE.fullmatch(text):
             return (number[1] or "") + number[2]
-        other = self._by_case.setdefault(text.casefold(), text)
+        other = self._alike.setdefault(
+            unicodedata.normalize("NFKC", text).casefold().rstrip("."), text
+        )
         if other != text and not self._warned:
             self._warned = True
-            cause = f"{shown(text)} and {shown(other)} differ only in case, and count as two labels"
+            cause = f"{shown(text)} and {shown(other)} look alike, but count as two labels"
             cells.table.warn(cells.row_of(code), cause)
         return text

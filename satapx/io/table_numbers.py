@@ -11,6 +11,7 @@ MAX_EXPONENT = 400
 _PLAIN = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e([-+]?[0-9]{1,9}))?")
 _GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}(?:([, '])[0-9]{3})(?:\1[0-9]{3})*(?:\.[0-9]*)?")
 _SPELLINGS = str.maketrans("−–‐\xa0\u202f\u2009’E", "---   'e", "$€£")
+_SPELLINGS |= {ord(c) + 0xFEE0: ord(c) for c in "0123456789+-.,"}  # The full-width forms.
 _SWAP_MARKS = str.maketrans(",.", ".,")
 _TRUTH = {"true": "1", "false": "0"}
 _ROUNDED = re.compile(r"[-+]?[0-9][.,]([0-9]{2,})[eE]\+?([0-9]{2,})")
