@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import numbers
 import os
 import time
 from collections.abc import Callable, Iterable
@@ -21,6 +20,7 @@ from satapx.result import Count, Progress, Report
 from satapx.runtime.crew import Crew, LimitReached, RivalWon
 from satapx.sat.apx_to_d import PaperOptions, run_apx_to_d
 from satapx.sat.ledger import Factor, Ledger
+from satapx.sat.sparse_hash import check_sparsity
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -187,8 +187,7 @@ def _check_method(
     if paper not in (None, PaperOptions()) and method != "apx-to-d":
         raise InputError("the paper's constants apply to the method apx-to-d only")
     if sparsity is not None:
-        if not isinstance(sparsity, numbers.Integral) or sparsity < 1:
-            raise InputError(f"the sparsity must be a whole number from 1 up, not {sparsity!r}")
+        check_sparsity(sparsity)
         if xor == "direct":
             check_direct_length(sparsity)
 
@@ -198,10 +197,6 @@ def _instance(source: Any, assumptions: Iterable[int]) -> Formula:
         formula = source
     elif isinstance(source, str | os.PathLike):
         formula = read_dimacs(source)
-    elif hasattr(source, "clauses") and hasattr(source, "nv"):
-        if getattr(source, "atmosts", None):
-            raise InputError("cardinality constraints must be encoded as clauses first")
-        formula = Formula(source.clauses, max(source.nv, Formula(source.clauses).num_vars))
     else:
         formula = Formula(source)
     units = Formula([assumptions]).clauses[0]

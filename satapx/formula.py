@@ -50,7 +50,13 @@ class Formula:
         *,
         multiplier: int = 1,
     ) -> None:
-        self._fill(flatten(clauses), num_vars, xors, projection, multiplier)
+        if getattr(clauses, "atmosts", None):
+            raise InputError("cardinality constraints must be encoded as clauses first")
+        literals = flatten(clauses)
+        if num_vars is None and hasattr(clauses, "nv"):
+            # A PySAT CNF may declare variables that it does not use.
+            num_vars = max(clauses.nv, _largest_variable(literals))
+        self._fill(literals, num_vars, xors, projection, multiplier)
 
     @classmethod
     def from_literals(
@@ -62,6 +68,8 @@ class Formula:
         multiplier: int = 1,
     ) -> Formula:
         """Build from clauses laid end to end, each closed by a 0."""
+        if not isinstance(literals, np.ndarray) or literals.dtype.kind != "i":
+            raise InputError("the literals must be a NumPy array of integers")
         if literals.size and literals[-1]:
             raise InputError("the last clause has no closing 0")
         formula = cls.__new__(cls)
@@ -79,18 +87,18 @@ class Formula:
         rows = [_xor_row(row) for row in _iterate(xors, "xors")]
         shown = None if projection is None else tuple(sorted(set(_whole(projection, "projection"))))
         if shown and shown[0] < 1:
-            raise InputError(f"the projection lists variables from 1 up, not {shown[0]}")
+            raise InputError("the projection lists variables, from 1 up")
         largest = max(
             _largest_variable(literals), shown[-1] if shown else 0, *(top for _, top in rows)
         )
         (declared,) = _whole([largest if num_vars is None else num_vars], "num_vars")
         if not 0 <= declared <= MAX_VARIABLES:
-            raise InputError(f"a formula has 0 to {MAX_VARIABLES:,} variables, not {declared}")
+            raise InputError(f"a formula has 0 to {MAX_VARIABLES:,} variables")
         if largest > declared:
             raise InputError(f"variable {largest} is used, but num_vars is {declared}")
         (factor,) = _whole([multiplier], "multiplier")
         if factor < 1:
-            raise InputError(f"the multiplier must be at least 1, not {factor}")
+            raise InputError("the multiplier must be at least 1")
         frozen = literals.astype(np.int32)
         frozen.flags.writeable = False
         vars(self).update(
@@ -148,6 +156,9 @@ class Formula:
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError("a Formula is immutable")
 
+    def __delattr__(self, name: str) -> NoReturn:
+        raise AttributeError("a Formula is immutable")
+
     def __reduce__(self) -> tuple[Any, ...]:
         parts = self.literals, self.num_vars, self.xors, self.projection, self.multiplier
         return Formula.from_literals, parts
@@ -164,7 +175,7 @@ def flatten(clauses: Iterable[Iterable[int]]) -> Literals:
     flat: list[int] = []
     number = 0
     try:
-        for clause in clauses:
+        for clause in _iterate(clauses, "clauses"):
             flat.extend(clause)
             flat.append(0)
             number += 1
@@ -190,15 +201,17 @@ def _largest_variable(literals: Literals) -> int:
 
 
 def _iterate(values: Any, name: str) -> list[Any]:
-    try:
-        return list(values)
-    except TypeError:
-        raise InputError(f"{name} must be a list, not {type(values).__name__}") from None
+    if isinstance(values, str | bytes) or not isinstance(values, Iterable):
+        raise InputError(f"{name} must be a list, not {type(values).__name__}")
+    return list(values)
 
 
 def _whole(values: Any, name: str) -> list[int]:
+    items = _iterate(values, name)
+    if bool in set(map(type, items)):
+        raise InputError(f"{name} takes integers, not True or False")
     try:
-        return list(map(operator.index, _iterate(values, name)))
+        return list(map(operator.index, items))
     except TypeError as error:
         raise InputError(f"{name}: {error}") from None
 
@@ -208,7 +221,7 @@ def _xor_row(row: XorLike) -> tuple[XorRow, int]:
     items = _iterate(row, "an XOR row")
     parity = True
     if len(items) == 2 and isinstance(items[0], Iterable):
-        if items[1] not in (0, 1):
+        if isinstance(items[1], Iterable) or items[1] not in (0, 1):
             raise InputError(f"the parity of an XOR row is 0 or 1, not {items[1]!r}")
         items, parity = list(items[0]), bool(items[1])
     literals = _whole(items, "an XOR row")

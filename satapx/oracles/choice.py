@@ -27,13 +27,13 @@ CNF_SOLVERS = (
     "mergesat3",
     "minicard",
     "minisat22",
-    "minisatgh",
+    "minisat-gh",
 )
 _ALIASES = {"cadical": "cadical195", "glucose": "glucose4", "minisat": "minisat22"}
 _DEFAULT_CNF_SOLVER = "cadical195"
 
-_LONG_ROW = 8
-"""Gauss-Jordan repays its set-up once rows average more variables than this."""
+_LONG_ROWS = 16
+"""Gauss-Jordan repays its set-up once rows of three or more variables hold this many in all."""
 
 
 @dataclass(frozen=True)
@@ -77,5 +77,4 @@ def builtin_oracle(xor: str | None = None, solver: str | None = None) -> Builtin
 
 
 def _has_long_rows(formula: Formula) -> bool:
-    lengths = [len(variables) for variables, _ in formula.xors if len(variables) > 2]
-    return len(lengths) > 2 and sum(lengths) > _LONG_ROW * len(lengths)
+    return sum(len(row) for row, _ in formula.xors if len(row) > 2) >= _LONG_ROWS

@@ -3,11 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 import pycryptosat
 
 from satapx.formula import Formula
+from satapx.oracles.sigint import keeping_ctrl_c
+
+_FIRST_SLICE = 50_000
+"""Conflicts in one call of the solver, which bounds its work after a Ctrl-C."""
 
 _OPTIONS = {
     # By default Gauss-Jordan skips small and large matrices, and may switch itself off.
@@ -46,12 +51,17 @@ class CryptoMiniSatOracle:
             self._solver.add_clause([num_vars, -num_vars])
             self._num_vars = num_vars
 
-    def solve(self, assumptions: Sequence[int] = ()) -> bool | None:
-        answer, self._model = self._solver.solve(list(map(int, assumptions)))
-        if answer is None:
-            # No limit is set, so the solver has swallowed a Ctrl-C.
-            raise KeyboardInterrupt
-        return bool(answer)
+    def solve(self, assumptions: Sequence[int] = ()) -> bool:
+        conflicts = _FIRST_SLICE
+        while (answer := self.solve_within(assumptions, conflicts)) is None:
+            conflicts += _FIRST_SLICE // 4
+        return answer
+
+    def solve_within(self, assumptions: Sequence[int], conflicts: int) -> bool | None:
+        """As `solve`, but unknown once this many conflicts have passed."""
+        call = partial(self._solver.solve, list(map(int, assumptions)), confl_limit=conflicts)
+        answer, self._model = keeping_ctrl_c(call)
+        return None if answer is None else bool(answer)
 
     def model(self, variables: Sequence[int]) -> list[int]:
         model = self._model

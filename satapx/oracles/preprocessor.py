@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 import pysolvers
 from pysat.solvers import Cadical153
 
-from satapx.oracles.pysat_solver import raise_interrupt
+from satapx.oracles.sigint import raise_interrupt
 
 _UNSATISFIABLE = 20
 

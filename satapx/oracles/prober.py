@@ -2,46 +2,44 @@
 
 from __future__ import annotations
 
-import time
-from collections.abc import Generator, Sequence
+from collections.abc import Sequence
 from typing import Self
 
 import pysolvers
 
 from satapx.formula import Formula
 from satapx.oracles.protocol import Meter
-from satapx.oracles.pysat_solver import PySatOracle, raise_interrupt
+from satapx.oracles.pysat_solver import PySatOracle
+from satapx.oracles.sigint import raise_interrupt
 
 
 class Prober(PySatOracle):
     """Work is counted in ticks: about a microsecond each, but the same on every machine.
 
-    MiniSat is the default because it stops at once when a budget runs out; Glucose waits for its
+    It is MiniSat because it stops at once when a budget runs out; Glucose waits for its
     next restart, which makes thousands of short questions ten times slower.
     """
 
-    def __init__(self, formula: Formula, meter: Meter, solver: str = "minisat22") -> None:
-        super().__init__(formula, solver)
+    def __init__(self, formula: Formula, meter: Meter) -> None:
+        super().__init__(formula, "minisat22")
         self._meter = meter
         self._overhead = 20 + formula.literals.size / 4 + 4 * sum(len(v) for v, _ in formula.xors)
-        self.billed = 0.0
+        self._billed = 0.0
 
     def solve_within(self, assumptions: list[int], conflicts: int) -> bool | None:
         """As `solve`, but unknown once about this many conflicts have passed."""
-        started = time.perf_counter()
         self._solver.conf_budget(conflicts)
         try:
-            answer: bool | None = self._solver.solve_limited(assumptions)
+            answer = self._meter.timed(self._solver.solve_limited, assumptions)
         except pysolvers.error:
             raise_interrupt(self._solver)
         self._meter.calls += 1
-        self._meter.seconds += time.perf_counter() - started
-        self._overhead += 5 + len(assumptions) / 8
+        self._overhead += 12 + len(assumptions) / 6
         return answer
 
     def solve_counted(self, assumptions: list[int]) -> bool:
         """Solve to the end."""
-        self._overhead += 5 + len(assumptions) / 8
+        self._overhead += 12 + len(assumptions) / 6
         return self._meter.decide(self, assumptions)
 
     def core(self) -> list[int]:
@@ -55,18 +53,9 @@ class Prober(PySatOracle):
     def bill(self) -> float:
         """The ticks spent since the last bill, loading included."""
         stats = self._solver.accum_stats()
-        total: float = self._overhead + stats["propagations"] / 10 + stats["conflicts"] * 10
-        due, self.billed = total - self.billed, total
+        total: float = self._overhead + stats["propagations"] / 7 + stats["conflicts"] * 10
+        due, self._billed = total - self._billed, total
         return due
-
-    def solve_in_slices(self, assumptions: list[int]) -> Generator[float, None, bool]:
-        """Solve to the end, yielding the ticks spent every now and then."""
-        conflicts = 100
-        while (answer := self.solve_within(assumptions, conflicts)) is None:
-            yield self.bill()
-            conflicts += conflicts // 2
-        yield self.bill()
-        return answer
 
     def __enter__(self) -> Self:
         return self

@@ -44,10 +44,14 @@ class Meter:
     calls: int = 0
     seconds: float = 0.0
 
-    def ask(self, oracle: Oracle, assumptions: Sequence[int] = ()) -> bool | None:
+    def timed(self, solve: Callable[..., bool | None], *arguments: object) -> bool | None:
         started = time.perf_counter()
-        answer = oracle.solve(assumptions)
+        answer = solve(*arguments)
         self.seconds += time.perf_counter() - started
+        return answer
+
+    def ask(self, oracle: Oracle, assumptions: Sequence[int] = ()) -> bool | None:
+        answer = self.timed(oracle.solve, assumptions)
         self.calls += 1
         if answer is not None and answer not in (True, False):
             raise OracleError(f"an oracle answers True, False or None, not {answer!r:.60}")

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import signal
 from collections.abc import Iterable, Sequence
-from typing import Any, NoReturn
 
 import pysolvers
 from pysat.solvers import Solver
 
 from satapx.formula import Formula
+from satapx.oracles.sigint import raise_interrupt
 from satapx.oracles.xor_encoding import Style, row_clauses
 
 
@@ -49,19 +48,3 @@ class PySatOracle:
 
     def close(self) -> None:
         self._front.delete()
-
-
-def raise_interrupt(solver: Any) -> NoReturn:
-    """Turn PySAT's own error for Ctrl-C into KeyboardInterrupt, and undo its side effects.
-
-    It jumps out of its signal handler, which stays installed with the signal blocked, and leaves
-    the solver half-updated: freeing that can crash, so it is abandoned.
-    """
-    for name, value in vars(solver).items():
-        if type(value).__name__ == "PyCapsule":
-            setattr(solver, name, None)
-    handler = signal.getsignal(signal.SIGINT)
-    signal.signal(signal.SIGINT, signal.SIG_DFL if handler is None else handler)
-    if hasattr(signal, "pthread_sigmask"):
-        signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])
-    raise KeyboardInterrupt from None

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import itertools
+import math
 import random
 from collections.abc import Callable, Generator
 from dataclasses import dataclass
 
 from satapx.formula import Formula
-from satapx.oracles.prober import Prober
 from satapx.oracles.protocol import Meter, OracleFactory, opened
 from satapx.oracles.source import OracleSource
 from satapx.runtime.crew import Crew, Task
@@ -65,26 +65,35 @@ def first_level(cells: Cells, factory: OracleFactory, meter: Meter) -> int:
 
 
 def probe_level(cells: Cells, meter: Meter) -> Attempt[tuple[int, float]]:
-    """`first_level` under a budget, with the ticks that a model took at the last levels tried."""
-    costs = []
+    """`first_level` in small steps, with the ticks that a model took at the last levels tried."""
+    size, bits = cells.part.size, len(cells.part.support)
+    conflict_ticks = 20 + math.sqrt(size) / 3
+    costs: list[float] = []
 
     def has_model(level: int) -> Attempt[bool]:
-        loading = cells.part.size / 2 + 4 * level * (len(cells.part.support) - level)
-        yield loading
-        with Prober(cells.cell("probe", level), meter, "cadical195") as solver:
-            solver.bill()
-            answer = yield from solver.solve_in_slices([])
-            costs.append(solver.billed - 0.75 * loading)
-            return answer
+        yield 400 + size / 4 + 4 * level + level * (bits - level)
+        from satapx.oracles.cryptominisat import CryptoMiniSatOracle
 
-    level = yield from _level_search(len(cells.part.support), has_model)
-    return level, max(1.0, sum(costs[-3:]) / len(costs[-3:]))
+        solver = CryptoMiniSatOracle(cells.cell("probe", level))
+        meter.calls += 1
+        # The solver reports no statistics, so its work is read off the budgets that it used up.
+        cost, conflicts = 100 + size / 8, 40
+        while (answer := meter.timed(solver.solve_within, (), conflicts)) is None:
+            cost += conflicts * conflict_ticks
+            yield conflicts * conflict_ticks + size / 8
+            conflicts += min(conflicts, 5000)
+        costs.append(cost + conflicts * conflict_ticks / 4)
+        yield conflicts * conflict_ticks / 4
+        return answer
+
+    level = yield from _level_search(bits, has_model)
+    return level, sum(costs[-3:]) / len(costs[-3:])
 
 
 def _level_search(bits: int, has_model: Callable[[int], Attempt[bool]]) -> Attempt[int]:
     """From the dense end, where empty cells are quick to refute: gallop, then bisect."""
     occupied, empty, step = 0, bits + 1, 1
-    while empty - occupied > 1:
+    while empty - occupied > (2 if occupied else 1):
         level = max(empty - step, (occupied + empty) // 2)
         if (yield from has_model(level)):
             occupied = level

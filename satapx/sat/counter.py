@@ -17,7 +17,7 @@ from satapx.sat.ledger import Factor, Ledger, is_settled
 from satapx.sat.part import Part
 from satapx.sat.portfolio import Portfolio
 from satapx.sat.race import finish
-from satapx.sat.simplify import FIRST_EFFORT, simplify, simplify_further, tidy
+from satapx.sat.simplify import simplify, simplify_further, tidy
 
 _FEW = 16
 
@@ -74,7 +74,7 @@ def _prepare_cells(
     part: Part, strategy: Strategy, factory: OracleFactory, ledger: Ledger, report: Report
 ) -> list[CellJob]:
     if strategy.simplify and part.support:
-        part = finish(simplify_further(part, 2 * FIRST_EFFORT, ledger.meter)) or part
+        part = finish(simplify_further(part, ledger.meter)) or part
         _restart(ledger, part)
     with opened(factory, part.formula) as oracle:
         found = count_few(oracle, part.support, _FEW, ledger.meter)

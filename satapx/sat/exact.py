@@ -14,14 +14,14 @@ from satapx.sat.ordering import decompose
 from satapx.sat.part import Part
 from satapx.sat.race import CERTAIN, Attempt, finish, limited
 from satapx.sat.search import MOST_BYTES, Search, table_bytes
-from satapx.sat.simplify import FIRST_EFFORT, simplify, simplify_further
+from satapx.sat.simplify import simplify, simplify_further
 
 _FEW = 100
 
 
 def count_exactly(part: Part) -> Attempt[tuple[int, str] | None]:
     """The count of a tidy part without its multiplier, and the name of what found it."""
-    yield part.size / 4
+    yield part.size
     formula = part.clausal
     clauses, counted = formula.clauses, set(formula.counted)
     hidden = set(range(1, formula.num_vars + 1)) - counted
@@ -46,7 +46,7 @@ def count_unaided(formula: Formula) -> tuple[int, str] | None:
     with opened(BuiltinOracle(), part.formula) as oracle:
         if not Meter().decide(oracle):
             return 0, "count-few"
-    part = finish(simplify_further(part, FIRST_EFFORT, Meter())) or part
+    part = finish(simplify_further(part, Meter())) or part
     total, methods = part.formula.multiplier, set()
     for piece in components(part):
         with opened(BuiltinOracle(), piece.formula) as oracle:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import time
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import Protocol
 
 from satapx.confidence import best_so_far, settle
@@ -111,16 +112,25 @@ class Ledger:
         )
 
 
-def share_of(epsilon: float, delta: float, factors: int) -> tuple[float, float]:
-    """The ε and δ for each of several estimated factors, so that the product has these."""
-    if factors <= 1:
+def share_of(epsilon: float, delta: float, share: float) -> tuple[float, float]:
+    """The ε and δ of one estimated factor. If the shares sum to 1, the product has those given."""
+    if share >= 1:
         return epsilon, delta
-    return math.expm1(math.log1p(epsilon) / factors) * (1 - 1e-9), delta / factors
+    share *= 1 - 1e-9
+    return math.expm1(math.log1p(epsilon) * share), delta * share
 
 
 def is_settled(bounds: Bounds, epsilon: float) -> bool:
+    """Is the guarantee met by a value close to the estimate? Or have the bounds crossed?
+
+    Stopping as soon as some value meets it would drag the answer toward the interval's middle.
+    """
     lower, upper = bounds.lower, bounds.upper
-    return lower > upper or settle(lower, lower, upper, epsilon) is not None
+    if lower > upper:
+        return True
+    estimate = min(max(bounds.estimate, lower), upper)
+    value = settle(estimate, lower, upper, epsilon)
+    return value is not None and abs(value - estimate) <= estimate * Fraction(min(epsilon, 1)) / 25
 
 
 def _sound(bounds: Bounds, bits: int) -> Factor:

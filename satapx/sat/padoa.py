@@ -11,24 +11,19 @@ from satapx.sat.part import Part
 from satapx.sat.race import Attempt
 
 _CONFLICTS = 500
+_PATIENCE = 8
+"""The ticks, for each literal of the formula, that a run of failures may take."""
+_IDLE_RATE = 6
+"""Work past that is charged this many times over, so that other methods go first."""
+_SHORT_WAIT = 300_000
+"""Ticks worth spending to finish the test, however poorly it is going."""
 
 
-class _Patience:
-    """Work goes on while it pays: it ends after a long run of failures."""
-
-    def __init__(self, part: Part, effort: float) -> None:
-        self._full = self._left = effort * (1000 + part.size)
-
-    def lasts(self, ticks: float, success: bool) -> bool:
-        self._left = self._full if success else self._left - ticks
-        return self._left > 0
-
-
-def backbone(part: Part, effort: float, meter: Meter) -> Attempt[list[int]]:
+def backbone(part: Part, meter: Meter) -> Attempt[list[int]]:
     """Some literals of counted variables that hold in every model."""
     yield part.size / 4
     found: list[int] = []
-    patience = _Patience(part, effort)
+    idle = 0.0
     with Prober(part.formula, meter) as solver:
         solver.bill()
         if not solver.solve_within([], 20 * _CONFLICTS):
@@ -49,14 +44,13 @@ def backbone(part: Part, effort: float, meter: Meter) -> Attempt[list[int]]:
                 found.append(literal)
                 solver.add_clause([literal])
             yield ticks
-            if not patience.lasts(ticks, answer is False or len(candidates) < 0.9 * before):
+            idle = 0 if answer is False or len(candidates) < 0.9 * before else idle + ticks
+            if idle > _PATIENCE * part.size / 2:
                 break
     return found
 
 
-def independent_support(
-    part: Part, effort: float, meter: Meter, persist: bool
-) -> Attempt[list[int]]:
+def independent_support(part: Part, meter: Meter, persist: bool) -> Attempt[list[int]]:
     """Padoa's test: drop v when no two models agree on the rest of the support and differ on v.
 
     With `persist`, it does not give up empty-handed.
@@ -70,7 +64,7 @@ def independent_support(
     untested = sorted(part.support, key=lambda v: (-occurrences[v], v))
     agree = [2 * n + v for v in untested]
     kept: list[int] = []
-    patience = _Patience(part, effort)
+    spent = idle = 0.0
     with Prober(Formula.from_literals(np.concatenate([formula.literals, twin])), meter) as solver:
         for v in untested:
             solver.add_clauses([(-2 * n - v, v, -n - v), (-2 * n - v, -v, n + v)])
@@ -81,8 +75,13 @@ def independent_support(
             if not defined:
                 kept.append(v)
             solver.add_clause([-selector if defined else selector])
-            yield (ticks := solver.bill())
+            ticks = solver.bill()
+            spent += ticks
+            idle = 0 if defined else idle + ticks
             persist = persist and not defined
-            if not patience.lasts(ticks, defined) and not persist:
+            stalled = idle > _PATIENCE * part.size
+            yield ticks * _IDLE_RATE if stalled else ticks
+            remaining = spent * len(untested) / (len(part.support) - len(untested))
+            if stalled and not persist and remaining > max(spent, _SHORT_WAIT):
                 break
     return sorted(kept + untested)

@@ -77,4 +77,4 @@ def _positions(used: NDArray[Any], variables: Iterable[int]) -> list[int]:
         wanted = (variables.start <= used) & (used < variables.stop)
     else:
         wanted = np.isin(used, np.fromiter(variables, np.int64))
-    return np.flatnonzero(wanted).tolist()  # type: ignore[no-any-return]
+    return np.flatnonzero(wanted).tolist()

@@ -16,13 +16,13 @@ from satapx.sat.count_few import count_few
 from satapx.sat.exact import count_exactly
 from satapx.sat.ledger import Ledger, is_settled, share_of
 from satapx.sat.part import Part
-from satapx.sat.race import CERTAIN, Attempt, finish, limited, race
+from satapx.sat.race import CERTAIN, Attempt, delayed, finish, limited, race
 from satapx.sat.sampling import Sampler, learn_sampler
-from satapx.sat.simplify import FIRST_EFFORT, simplify_further
+from satapx.sat.simplify import simplify_further
 
 _PROBE_TICKS = 4e6
 """If no hash level is found by then, nothing is quick: hashing takes over, with no budget."""
-_FREE_TICKS = 6000
+_FREE_TICKS = 4000
 """Work that no user notices, spent on more accuracy than was asked for."""
 _FINEST_FREE_EPSILON = 0.05
 
@@ -42,62 +42,64 @@ class Portfolio:
     ) -> None:
         self._ledger, self._oracles, self._report = ledger, oracles, report
         self._meter = ledger.meter
-        self._first_effort = FIRST_EFFORT if simplify else 0
+        self._simplify = simplify
         self._rng = random.Random(f"{ledger.seed} sampling")
-        self._open: list[tuple[Part, float]] = []
+        self._open: list[tuple[Part, bool]] = []
         self._estimated: list[tuple[Part, Sampler | _Hashing]] = []
 
     def run(self, part: Part) -> list[CellJob]:
         """Close every factor of a satisfiable, tidy part, except those left to hash cells."""
-        self._split(part, self._first_effort)
+        self._split(part, self._simplify)
         while self._open:
             self._ledger.report(self._report, "choosing a method")
             self._choose(*self._open.pop())
         # The shares are fixed before the first draw that counts.
-        epsilon, delta = self._share(0)
-        for piece, method in self._estimated:
+        total = sum(_weight(piece) for piece, _ in self._estimated)
+        jobs = []
+        for index, (piece, method) in enumerate(self._estimated):
+            epsilon, delta = self._share(_weight(piece) / total)
             if isinstance(method, Sampler):
                 self._sample(piece, method, epsilon, delta)
-        return [
-            self._cell_job(piece, index, method, epsilon, delta)
-            for index, (piece, method) in enumerate(self._estimated)
-            if isinstance(method, _Hashing)
-        ]
+            else:
+                jobs.append(self._cell_job(piece, index, method, epsilon, delta))
+        return jobs
 
-    def _share(self, undecided: int) -> tuple[float, float]:
-        return share_of(self._ledger.epsilon, self._ledger.delta, len(self._estimated) + undecided)
+    def _share(self, share: float) -> tuple[float, float]:
+        return share_of(self._ledger.epsilon, self._ledger.delta, share)
 
-    def _split(self, part: Part, effort: float) -> None:
+    def _split(self, part: Part, simplify: bool) -> None:
         """Count the easy components at once, so that the others know how many share ε."""
         pieces = [piece for piece in components(part) if piece.support]
         hard = []
-        for piece in pieces:
-            budget = 3000 + piece.size * (20 if piece.formula.projection is None else 2)
-            found = finish(limited(count_exactly(piece), budget)) if len(pieces) > 1 else None
-            if found:
+        for piece in pieces[:-1]:
+            if found := finish(limited(count_exactly(piece), _head_start(piece))):
                 self._ledger.close_exact(found[0], len(piece.support), found[1])
             else:
-                hard.append((piece, effort))
-        self._open += reversed(hard)
+                hard.append(piece)
+        self._open += [(piece, simplify) for piece in reversed(hard + pieces[-1:])]
 
-    def _choose(self, part: Part, effort: float) -> None:
-        epsilon, delta = self._share(1 + len(self._open))
+    def _choose(self, part: Part, simplify: bool) -> None:
+        others = sum(_weight(piece) for piece, _ in (*self._open, *self._estimated))
+        epsilon, delta = self._share(_weight(part) / (_weight(part) + others))
         # Exact counting is rarely quick when it may not branch on most variables.
-        exact_weight = 4 if part.formula.projection is None else 0.5
+        exact_weight = 3 if _mostly_counted(part) else 0.15
+        start = _head_start(part) / exact_weight if _mostly_counted(part) else 0
+        second = start + 1500 + part.size
+        sampler = learn_sampler(part, epsilon, delta, self._rng, self._meter)
         attempts: list[tuple[float, Attempt[Outcome | None]]] = [
             (exact_weight, count_exactly(part)),
-            (2, learn_sampler(part, epsilon, delta, self._rng, self._meter)),
-            (0.5 if effort == FIRST_EFFORT else 1, self._probe(part, epsilon, delta)),
+            (1, delayed(sampler, start)),
+            (1, delayed(self._probe(part, epsilon, delta), second * (4 if simplify else 1))),
         ]
-        if effort:
-            further = simplify_further(part, effort, self._meter, persist=True)
-            attempts.append((2 if effort == FIRST_EFFORT else 0.5, further))
+        if simplify:
+            further = simplify_further(part, self._meter, persist=True)
+            attempts.append((6, delayed(further, 6 * (1500 + part.size))))
         outcome = race(attempts)
         assert outcome is not None, "the probe never gives up"
         bits = len(part.support)
         if isinstance(outcome, Part):
             self._ledger.close_exact(outcome.formula.multiplier, bits - len(outcome.support))
-            self._split(outcome, 4 * effort)
+            self._split(outcome, simplify=False)
         elif isinstance(outcome, tuple):
             self._ledger.close_exact(outcome[0], bits, outcome[1])
         elif not (isinstance(outcome, Sampler) and self._enumerate(part, outcome, epsilon, delta)):
@@ -153,3 +155,17 @@ class Portfolio:
             if models_needed(finer, delta) * hashing.ticks_per_model <= 10 * _FREE_TICKS
         )
         return CellJob(cells, level, min(epsilon, next(affordable, epsilon)), delta)
+
+
+def _mostly_counted(part: Part) -> bool:
+    return len(part.formula.counted) >= 0.9 * part.formula.num_vars
+
+
+def _head_start(part: Part) -> float:
+    """The ticks for exact counting before anything else is tried."""
+    return 10_000 + 15 * part.size if _mostly_counted(part) else 2000
+
+
+def _weight(part: Part) -> float:
+    """Large factors get more of ε and δ, since accuracy costs most there."""
+    return float(part.size ** (2 / 3))

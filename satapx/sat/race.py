@@ -49,6 +49,12 @@ def limited(attempt: Attempt[T], ticks: float) -> Attempt[T | None]:
     return None
 
 
+def delayed(attempt: Attempt[T], ticks: float) -> Attempt[T]:
+    """The attempt, after the others have had a head start."""
+    yield ticks
+    return (yield from attempt)
+
+
 def finish(attempt: Attempt[T]) -> T:
     """Run an attempt on its own."""
     try:

@@ -71,6 +71,7 @@ def learn_sampler(
     relaxation, trial = Relaxation(part.support), _Trial()
     reasons: list[Clause] = []
     longest_compiled, next_compile = _LONGEST_REASON, 0.0
+    any_hit = False
     while trial.ticks_to_finish(hits_needed) * CERTAIN > spent:
         point = relaxation.draw(rng)
         trial.draws += 1
@@ -92,15 +93,18 @@ def learn_sampler(
                     trial.reasons += 1
                 ticks += solver.bill()
         spent += ticks
-        yield ticks
+        any_hit = any_hit or trial.hits > 0
+        # The longer it goes without a hit, the less likely it is to win.
+        doubt = 1 if any_hit else 1 + spent / (10_000 + 2 * part.size)
+        yield ticks * doubt
         stale = trial.screened > 3 * (trial.draws - trial.screened) + 10
         if stale and trial.reasons and spent >= next_compile:
             reasons = _without_subsumed(reasons)
             chosen = [reason for reason in reasons if len(reason) <= longest_compiled]
-            tighter = yield from limited(relax(part.support, chosen), 2000 + spent)
+            tighter = yield from limited(relax(part.support, chosen), 2000 + spent / doubt)
             if tighter is None:
                 longest_compiled = max(2, max(map(len, chosen)) * 3 // 4)
-                spent = 2000 + 2 * spent
+                spent += 2000 + spent / doubt
                 next_compile = 1.2 * spent
             elif tighter.size < relaxation.size:
                 relaxation, trial = tighter, _Trial()

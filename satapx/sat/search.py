@@ -101,7 +101,7 @@ class Search:
                 value = counts[component] = end.value
                 if not stack:
                     yield steps * self._step_ticks
-                    return value
+                    return counts[component]
                 continue
             stack.append((child, self._sum(child)))
             value = None

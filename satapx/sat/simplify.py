@@ -12,9 +12,6 @@ from satapx.sat.padoa import backbone, independent_support
 from satapx.sat.part import UNSATISFIABLE, Part, compact
 from satapx.sat.race import Attempt
 
-FIRST_EFFORT = 5
-"""Ticks for each literal of the formula that a solver may spend without a success."""
-
 _SHORT_ROW = 3
 """Rows up to this length become clauses, which the preprocessor can work with."""
 
@@ -45,18 +42,16 @@ def simplify(formula: Formula) -> Part:
     return part
 
 
-def simplify_further(
-    part: Part, effort: float, meter: Meter, persist: bool = False
-) -> Attempt[Part | None]:
+def simplify_further(part: Part, meter: Meter, persist: bool = False) -> Attempt[Part | None]:
     """The steps that need a solver, for as long as they pay. None if they gain nothing."""
     given = part
-    units = yield from backbone(part, effort, meter)
+    units = yield from backbone(part, meter)
     if units:
         yield 2 * part.size
         part = eliminate(Part(part.formula.conjoin([u] for u in units), part.support))
         if not part.support:
             return part
-    support = yield from independent_support(part, effort, meter, persist and not units)
+    support = yield from independent_support(part, meter, persist and not units)
     if len(support) == len(part.support):
         return None if part is given else part
     yield 2 * part.size
