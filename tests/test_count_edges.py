@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from satapx import EdgeCountConstants, InputError, OracleError, count_edges
+from satapx import EdgeCountConstants, InputError, OracleError, count_edges, count_ov
 from satapx.graphs import edge_count
 from satapx.graphs.deciders import Scan
 from satapx.graphs.sample_neighbours import sample_neighbours
@@ -41,17 +41,22 @@ def test_auto_keeps_its_guarantee_at_every_moment(shape):
     assert failures <= 4
 
 
-def test_draws_from_a_shrinking_region_are_unbiased():
-    case = Bicliques(10_000, 10_000, [(37, 300), (5, 1000)])
-    results = [count_edges(*case.oracles, independence_cost=0, seed=seed) for seed in range(25)]
+@pytest.mark.parametrize("kept", [0.7, 0.4, 0.01])
+def test_draws_before_and_after_narrowing_share_one_interval(kept):
+    """Left vertices that share a coordinate with all right ones have no partner."""
+    rng = np.random.default_rng(0)
+    a, b = rng.random((2, 20_000, 64)) < 0.33
+    a[:, 0], b[:, 0] = rng.random(len(a)) > kept, True
+    truth = count_ov(a, b, method="exact").value
+    results = [count_ov(a, b, seed=seed, epsilon=0.13 if kept > 0.1 else 1) for seed in range(10)]
     assert {result.method for result in results} == {"oracle+sampling"}
-    assert np.mean([result.value for result in results]) == pytest.approx(case.edges, rel=0.02)
+    assert sum(within(result, truth) for result in results) >= 9
 
 
 @pytest.mark.parametrize(
     ("shape", "n", "method", "most_pairs"),
     [
-        ("wide biclique", 4000, "sampling", 5000),
+        ("wide biclique", 4000, "sampling", 10_000),
         ("left star", 100_000, "oracle+", 10**7),
         ("right star", 100_000, "oracle+", 10**7),
         ("empty", 100_000, "oracle", 10**5),

@@ -61,7 +61,7 @@ def test_json_with_the_sat_oracle(command):
     ("line", "message"),
     [
         ("ov a", "a: line 1: '2' is not 0 or 1"),
-        ("ov a list --ring z4", "list: the vectors have 1 entries"),
+        ("ov a list --ring z4", "list: the vectors have length 1"),
         ("3sum list list", "one file or three"),
         ("3sum wide --strict", "wide: line 1: rows hold 2 numbers"),
         ("nwt edges", "--merge sum|min|max"),

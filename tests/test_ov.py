@@ -94,6 +94,14 @@ def test_binary_williams_yu_misses_no_more_than_allowed(failure):
     assert misses <= 100 * failure
 
 
+def test_each_trial_of_binary_williams_yu_halves_the_chance_of_a_miss():
+    b = np.array([[1, 0]] * 9 + [[0, 1]] + [[1, 0]] * 9)
+    graph = ov_graph([[1, 0]], b, parse_ring("gf2"), False)
+    # The first pass may spend half of 0.26, which takes three trials.
+    deciders = (BinaryWilliamsYu(graph, np.random.default_rng(seed), 0.26) for seed in range(800))
+    assert 70 < sum(not each.has_edge(Region(graph.sizes)) for each in deciders) < 130
+
+
 def planted(ring, n, width, special):
     """Every product is 1, but for `special` vectors of A, whose products are one entry of b."""
     a, b = vectors(ring, 8, n, width), vectors(ring, 9, n, width)
@@ -112,6 +120,17 @@ def test_the_oracle_finds_rare_pairs_on_either_side(ring, width):
         assert result.proven
         assert not result.exact
         assert result.adjacency_queries < 10**6
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_oracle_finds_rare_pairs_on_both_sides_at_once(seed):
+    n = 200_000
+    a, b, _ = planted("gf2", n, 40, special=0)
+    a[:3], b[:2] = vectors("gf2", seed, 3, 40), vectors("gf2", seed + 5, 2, 40)
+    truth = np.count_nonzero(a[:3] @ b.T % 2 == 0) + np.count_nonzero(a[3:] @ b[:2].T % 2 == 0)
+    result = count_ov(a, b, ring="gf2", seed=seed)
+    assert (result.value, result.method, result.exact) == (truth, "oracle+exact", False)
+    assert result.adjacency_queries < 15 * n
 
 
 def test_zero_from_a_random_oracle_is_proven_but_not_called_exact():

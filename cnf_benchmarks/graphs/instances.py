@@ -79,7 +79,10 @@ def generated(scale: float) -> Iterator[Instance]:
         ("z6", 10_000, 16, 0),
     ):
         a, b = _few_partners(rng, scaled(n), width, int(ring.lstrip("gfz")), min(few, scaled(n)))
-        yield _ov(f"pairs on {few} vectors", a, b, ring)
+        yield _ov(f"pairs on {few} of the vectors", a, b, ring)
+    a, b = _few_partners(rng, scaled(10**6), 64, 2, 3)
+    b[:3] = rng.integers(2, size=(3, 64))
+    yield _ov("pairs on 3 vectors of each side", a, b, "gf2")
     for n, bits in (10_000, 60), (10_000, 32), (10_000, 26), (300_000, 29), (10**6, 20):
         a, b, c = rng.integers(1 << bits, size=(3, scaled(n)))
         yield _three_sum(f"{bits} bits", a, b, c)

@@ -10,45 +10,41 @@ from dataclasses import replace
 
 from satapx.confidence import SampleEvidence, settle
 from satapx.graphs.graph import Region
-from satapx.graphs.search import Search
+from satapx.graphs.search import start_search
 from satapx.graphs.tally import Tally
 from satapx.result import Count
 
 _SEARCH_SHARE = 0.2
 """Until it halves the region, the search may spend this share of the cost of doing without it."""
 _SAMPLING_OVERHEAD = 300_000.0
-_LEAST_BATCH, _MOST_BATCH = 1024, 1 << 19
+_LEAST_BATCH, _MOST_BATCH = 2048, 1 << 19
 
 
 def count_auto(tally: Tally, delta: float) -> Count:
     """`delta` is the sampler's share of the failure probability."""
-    sampler, search = _Sampler(tally, delta), Search(tally)
+    graph, sampler, search = tally.graph, _Sampler(tally, delta), start_search(tally)
     spent, area_to_halve = 0.0, search.region.area
-    while (region := search.region).area:
-        sampling = sampler.remaining_cost(region)
-        exact = tally.graph.exact_cost(region) if sampling > tally.graph.planning_cost else math.inf
+    while pieces := [piece for piece in search.pieces if piece.area]:
+        sampling = sampler.remaining_cost(search.region)
+        exact = sum(map(graph.exact_cost, pieces)) if sampling > graph.planning_cost else math.inf
         step = search.step_cost()
         unasked = tally.decider.chosen and not tally.independence_queries and not sampler.hits
         if spent + step <= _SEARCH_SHARE * min(sampling, exact) or (unasked and exact <= sampling):
             search.step()
             spent += step
-            if 2 * search.region.area <= area_to_halve:
-                spent, area_to_halve = 0.0, search.region.area
-            tally.upper = min(tally.upper, search.region.area * tally.graph.top)
+            area = sum(piece.area for piece in search.pieces)
+            if 2 * area <= area_to_halve:
+                spent, area_to_halve = 0.0, area
+            tally.upper = min(tally.upper, area * graph.top)
         elif exact <= sampling:
             break
         else:
-            tally.method = _name("sampling", region)
-            if answer := sampler.step(region):
+            tally.method = "sampling" if search.region.whole else "oracle+sampling"
+            if answer := sampler.step(search.region):
                 return answer
-    tally.method = _name("exact", region)
-    return tally.full_count(tally.count(region), trusts_oracle=not region.whole)
-
-
-def _name(method: str, region: Region) -> str:
-    if region.whole:
-        return method
-    return f"oracle+{method}" if region.area else "oracle"
+    narrowed = not search.pieces[0].whole
+    tally.method = "oracle" if not pieces else "oracle+exact" if narrowed else "exact"
+    return tally.full_count(sum(map(tally.count, pieces)), trusts_oracle=narrowed)
 
 
 class _Sampler:

@@ -60,6 +60,10 @@ class Region:
             return Region((len(vertices), self.sizes[RIGHT]), (vertices, self.kept[RIGHT]))
         return Region((self.sizes[LEFT], len(vertices)), (self.kept[LEFT], vertices))
 
+    def where(self, side: int, mask: Array) -> Region:
+        """This region with only the marked vertices of one side."""
+        return self.having(side, self.at(side, np.flatnonzero(mask)))
+
 
 class Graph(ABC):
     """A bipartite multigraph. Only `adjacent` is required; the rest have plain defaults."""

@@ -82,7 +82,7 @@ class SharedOnes(Sieve):
         return bits.orthogonal(mine, shared, np.bitwise_or)
 
     def has_edge(self, region: Region) -> bool:
-        region = region.having(LEFT, region.at(LEFT, np.flatnonzero(self.sift(region, LEFT))))
+        region = region.where(LEFT, self.sift(region, LEFT))
         return region.area > 0 and any(self._graph.count(region))
 
 
@@ -95,7 +95,7 @@ class BinaryWilliamsYu(Sieve):
         self._graph, self._rng, self._trials = graph, rng, Trials(2, failure)
 
     def cost(self, region: Region) -> float:
-        return 200_000 + sum(region.sizes) * (5.0 + 12 * self._graph.words)
+        return 200_000 + sum(region.sizes) * (3.0 + 10 * self._graph.words)
 
     def sift(self, region: Region, side: int) -> Array:
         mine, theirs = (region.rows(s, self._graph.sides[s]) for s in (side, 1 - side))
@@ -109,13 +109,20 @@ class BinaryWilliamsYu(Sieve):
         return kept
 
     def _random_sums(self, vectors: Array, trials: int) -> tuple[Array, np.uint64]:
-        """The sums of up to 64 random subsets, and in one word the parities of their sizes."""
-        sums, ones = np.zeros((trials, vectors.shape[1]), np.uint64), np.uint64(0)
-        for part in slices(len(vectors), max(BATCH // 2 // vectors.shape[1], 64)):
-            columns = np.ascontiguousarray(vectors[part].T)
-            members = self._rng.bit_generator.random_raw(columns.shape[1]) >> np.uint64(64 - trials)
-            ones ^= np.bitwise_xor.reduce(members)
+        """The sums of up to 64 random subsets, and in one word the parities of their sizes.
+
+        Trial t reads one random string from place t on. A random Toeplitz matrix takes any vector
+        but 0 to a uniform one, so this misses no more often than independent subsets would.
+        """
+        sums, sizes = np.zeros((trials, vectors.shape[1]), np.uint64), np.zeros(trials, np.int64)
+        for part in slices(len(vectors), max(BATCH // vectors.shape[1], 64)):
+            columns, length = np.ascontiguousarray(vectors[part].T), part.stop - part.start
+            string = self._rng.integers(2, size=length + trials - 1, dtype=bool)
+            masks = -string.astype(np.uint64)
+            moves = string[length:].astype(np.int64) - string[: trials - 1]
+            sizes += np.cumsum(np.append(np.count_nonzero(string[:length]), moves))
             for trial in range(trials):
-                chosen = (members << np.uint64(63 - trial)).view(np.int64) >> 63
-                sums[trial] ^= np.bitwise_xor.reduce(columns & chosen.view(np.uint64), axis=1)
-        return sums, ones
+                sums[trial] ^= np.bitwise_xor.reduce(
+                    columns & masks[trial : trial + length], axis=1
+                )
+        return sums, bits.pack((sizes & 1)[None])[0, 0]

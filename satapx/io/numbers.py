@@ -15,7 +15,7 @@ from satapx.io.table_npy import read_npy
 from satapx.io.table_numbers import is_number, read_numbers
 from satapx.io.text import Source, read_bytes, source_name
 
-_ONE_NUMBER = re.compile(r"\s*[-+−]?(\d{1,3}([,\xa0\u202f]\d{3})*|\d+,0+)\s*")
+_ONE_NUMBER = re.compile(r"\s*[-+−]?(\d{1,3}([, \xa0\u202f]\d{3})*|\d+,0+)\s*")
 
 
 def read_integer_lists(sources: Sequence[Source]) -> list[Array]:
@@ -39,7 +39,7 @@ def _read_integers(source: Source) -> Array:
 
 def _check_layout(cells: Cells) -> None:
     table, lengths = cells.table, cells.lengths
-    if lengths.max() == 1 or (len(lengths) == 1 and lengths[0] > 2):
+    if lengths.max() == 1 or (len(lengths) == 1 and (lengths[0] > 2 or " " in table.rows[0])):
         return
     wide = int(np.argmax(lengths > 1))
     if all(map(_ONE_NUMBER.fullmatch, table.rows)):
@@ -53,5 +53,7 @@ def _check_layout(cells: Cells) -> None:
     uneven[-1] = lengths[-1] > lengths[0]
     if uneven.any():
         row = int(np.argmax(uneven))
-        table.fail(row, f"this row has {lengths[row]} numbers, but the first has {lengths[0]}")
+        table.fail(
+            row, f"this row has length {lengths[row]}, but the first has length {lengths[0]}"
+        )
     table.warn(0, f"rows hold {lengths[0]} numbers each, and all were read as one list")

@@ -91,7 +91,10 @@ class Table:
         self._drop_headings(columns)
 
     def fields(self, row: str) -> list[str]:
-        return _split(row, self.delimiter)
+        fields = _split(row, self.delimiter)
+        if self.delimiter == "\t" and len(fields) == 1 and not self._is_data(fields):
+            return _split(row, None)  # One row typed with spaces among rows with tabs.
+        return fields
 
     def place(self, row: int) -> str:
         return f"{self.name}: line {self.lines[row]}"
@@ -200,7 +203,7 @@ def _is_heading(fields: list[str]) -> bool:
 
 
 def _split(row: str, delimiter: str | None) -> list[str]:
-    if delimiter is None or (delimiter == "\t" and "\t" not in row and '"' not in row):
+    if delimiter is None:
         if '"' not in row:
             return row.split()
         return [quoted.strip() or word for quoted, word in _WORD_OR_QUOTED.findall(row)]

@@ -8,6 +8,7 @@ from decimal import Decimal
 from satapx.io.table import MAX_FIELD, Cells, shown
 
 MAX_EXPONENT = 400
+_SIMPLE = re.compile(r"-?[0-9]+(?:\.[0-9]{1,30})?")
 _PLAIN = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e([-+]?[0-9]{1,9}))?")
 _GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}(?:([, '])[0-9]{3})(?:\1[0-9]{3})*(?:\.[0-9]*)?")
 _SPELLINGS = str.maketrans("−–‐\xa0\u202f\u2009’E", "---   'e", "$€£")
@@ -44,6 +45,8 @@ def read_numbers(cells: Cells, whole: bool = False) -> list[int] | list[Decimal]
         return list(map(int, cells.texts))
     except ValueError:
         pass
+    if not whole and cells.table.delimiter != ";" and all(map(_SIMPLE.fullmatch, cells.texts)):
+        return list(map(Decimal, cells.texts))
     readings = list(map(_readings, cells.texts))
     mark = _decimal_mark(cells, readings, whole)
     values = []

@@ -28,8 +28,8 @@ def read_vectors(sources: Sequence[Source], ring: Ring) -> list[Array]:
     if len({matrix.shape[1] for matrix in matrices}) > 1:
         first, second = map(source_name, sources)
         raise InputError(
-            f"{second}: the vectors have {matrices[1].shape[1]} entries, "
-            f"but those of {first} have {matrices[0].shape[1]}"
+            f"{second}: the vectors have length {matrices[1].shape[1]}, "
+            f"but those of {first} have length {matrices[0].shape[1]}"
         )
     return matrices
 
@@ -47,7 +47,7 @@ def _read_matrix(source: Source, ring: Ring) -> Array:
     cells = table.cells(_digit_strings(table, ring))
     if (uneven := np.flatnonzero(cells.lengths != cells.lengths[0])).size:
         row, lengths = uneven[0], cells.lengths
-        cause = f"this row has {lengths[row]} entries, but the first has {lengths[0]}"
+        cause = f"this row has length {lengths[row]}, but the first has length {lengths[0]}"
         table.fail(row, f"{cause}; lists of items need --sets")
     if not cells.lengths[0]:
         table.fail(0, "this row has no entries")
