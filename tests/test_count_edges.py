@@ -94,7 +94,8 @@ def test_one_seed_gives_one_answer_in_any_process():
 
 def test_a_timeout_leaves_proven_bounds():
     n = 10**6
-    result = count_edges(n, n, lambda us, vs: (us + vs) % 100 == 0, epsilon=1e-4, timeout=2)
+    options = {"epsilon": 1e-4, "delta": 1e-6, "timeout": 2}
+    result = count_edges(n, n, lambda us, vs: (us + vs) % 100 == 0, **options)
     assert result.stopped == "timeout"
     assert result.lower <= n * n // 100 <= result.upper
     assert result.epsilon > 1e-4

@@ -126,7 +126,7 @@ def test_weights_at_both_ends_of_the_floats(third, truth):
 
 
 def test_graphs_without_triangles():
-    for edges in [], [(1, 1, -1)], [(1, 2, -1)]:
+    for edges in [], np.zeros((0, 3)), [(1, 1, -1)], [(1, 2, -1)]:
         assert count_nwt(edges, method="edge-count").upper == 0
     assert count_nwt(matrices=[np.zeros((0, 2)), np.zeros((2, 2)), np.zeros((2, 0))]).upper == 0
 
@@ -136,6 +136,7 @@ def test_graphs_without_triangles():
     [
         ({}, "either"),
         ({"edges": [(1, 2)]}, "two hashable labels and a weight"),
+        ({"edges": np.zeros((3, 4, 4), int)}, "matrices="),
         ({"edges": [(1, 2, "3")]}, "must be numbers"),
         ({"edges": [(1, 2, math.nan)]}, "finite"),
         ({"edges": [(1, 2, Decimal("1e999999999"))]}, "exponent"),

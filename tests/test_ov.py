@@ -174,6 +174,7 @@ def test_empty_lists_and_vectors():
         ([[0]], {"ring": "gf6"}, "no field has 6"),
         ([[0]], {"ring": "z1"}, "2 to 65,536"),
         ([[0]], {"ring": "real"}, "bool, gfQ or zM"),
+        ("baskets.dat", {"sets": True}, "not one string"),
         ([[[1]]], {"sets": True}, "hashable"),
         ([[0]], {"oracle": "apsp"}, "auto, sat or a function"),
         ([[0]], {"oracle_error": 0.1}, "none is given"),

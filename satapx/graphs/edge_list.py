@@ -38,7 +38,7 @@ def edge_list(edges: Any, merge: str | None) -> EdgeList:
     if isinstance(edges, EdgeList):
         return edges
     try:
-        if isinstance(edges, np.ndarray) and edges.dtype.kind in "iuf" and edges.size:
+        if isinstance(edges, np.ndarray) and edges.dtype.kind in "iuf" and edges.ndim == 2:
             labels = number_labels(np.concatenate([edges[:, 0], edges[:, 1]]))
             weights = as_weights(np.ascontiguousarray(edges[:, 2]))
         else:
@@ -46,7 +46,9 @@ def edge_list(edges: Any, merge: str | None) -> EdgeList:
             firsts, seconds, given = (list(map(itemgetter(i), rows)) for i in range(3))
             labels, weights = number_labels(firsts + seconds), as_weights(given)
     except (TypeError, LookupError):
-        raise InputError("each edge is a row of two hashable labels and a weight") from None
+        raise InputError(
+            "each edge is a row of two hashable labels and a weight; matrices go in matrices="
+        ) from None
     return merged(
         labels, weights, merge, lambda row: f"edge {row + 1}", "merge='sum', 'min' or 'max'"
     )

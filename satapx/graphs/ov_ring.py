@@ -14,7 +14,8 @@ from satapx.graphs.problem import Problem
 from satapx.graphs.rings import Ring
 from satapx.graphs.williams_yu import divisible, exact_float, williams_yu
 
-_BLOCK = 512
+_BLOCK, _PRODUCTS, _ENTRIES = 512, 1 << 16, 1 << 21
+"""The most vectors in a block, products at once, and entries converted at once."""
 
 
 class RingVectors(Problem):
@@ -54,10 +55,11 @@ class RingVectors(Problem):
 
     def count(self, region: Region) -> Iterator[int]:
         few, many = sorted((region.rows(s, self._sides[s]) for s in (LEFT, RIGHT)), key=len)
-        block = min(_BLOCK, (1 << 21) // (self._width * self._ring.degree))
+        block = min(_BLOCK, _ENTRIES // (self._width * self._ring.degree))
         for columns in slices(len(few), block):
             forms = self._forms(few[columns])
-            for rows in slices(len(many), block * _BLOCK // (4 * forms.shape[1])):
+            step = min(_PRODUCTS // forms.shape[1], _ENTRIES // self._width)
+            for rows in slices(len(many), step):
                 digits = self._digits(many[rows]).T
                 zero = divisible(forms[0] @ digits, self._ring.modulus)
                 for form in forms[1:]:

@@ -56,6 +56,8 @@ def set_lists(lists: Sequence[Any]) -> list[SetList]:
     """Lists of sets of hashable items, with the items of all numbered alike."""
     if all(isinstance(sets, SetList) for sets in lists):
         return list(lists)
+    if any(isinstance(sets, str | bytes) for sets in lists):
+        raise InputError("expected a list of sets, not one string")
     try:
         rows = [[row if isinstance(row, Sized) else list(row) for row in sets] for sets in lists]
         lengths = [np.fromiter(map(len, sets), np.int64, len(sets)) for sets in rows]
