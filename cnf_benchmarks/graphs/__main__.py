@@ -24,8 +24,10 @@ _COLUMNS = (
     "Speed against the best",
     "Peak memory / input",
 )
-_REPEAT_SECONDS, _MOST_RUNS = 0.25, 15
-_PATIENCE, _LEAST_WAIT, _MOST_WAIT = 15, 0.1, 2.0
+_REPEAT_SECONDS, _MOST_RUNS = 0.4, 100
+_PATIENCE, _LEAST_WAIT, _MOST_WAIT = 3, 0.1, 5.0
+"""A baseline is stopped at this multiple of satapx's time, but within these seconds."""
+_PATIENCE_WITH_ORACLE = 15
 
 
 class _GaveUp(Exception):
@@ -63,7 +65,8 @@ def measure(instance: Instance) -> list[str]:
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     ours, _ = _timed(lambda _: instance.count().value, math.inf)
-    wait = max(min(max(_PATIENCE * ours, _LEAST_WAIT), _MOST_WAIT), 2 * ours)
+    patience = _PATIENCE_WITH_ORACLE if result.method.startswith("oracle") else _PATIENCE
+    wait = max(min(max(patience * ours, _LEAST_WAIT), _MOST_WAIT), 2 * ours)
     others = [
         _timed(lambda check: _last(instance.baseline().exact(), check), wait),
         _timed(lambda check: instance.count(method="exact", progress=check).value, wait),

@@ -90,8 +90,9 @@ class DenseTriangles(Triangles):
             yield from self._count_part(region.vertices(LEFT), region.vertices(RIGHT))
             return
         missing, area = self._weights.missing, _TILE_BYTES // self._ab.rough.itemsize
-        for b, ends in enumerate(self._bc.rough):
-            a, c = np.flatnonzero(self._ab.rough[:, b] < missing), np.flatnonzero(ends < missing)
+        into, out_of = np.ascontiguousarray((self._ab.rough < missing).T), self._bc.rough < missing
+        for b in range(self._parts[1]):
+            (a,), (c,) = into[b].nonzero(), out_of[b].nonzero()
             if a.size and c.size:
                 for rows in slices(len(a), area // int(c[-1] + 1 - c[0])):
                     yield self._count_through(a[rows], b, int(c[0]), int(c[-1]) + 1)
