@@ -172,6 +172,7 @@ def test_items_mean_the_same_in_both_files(saved):
         (triangles, "a b x\nb c 1\nc a 1\n", "line 1: this edge has no number"),
         (triangles, "a,d,NaN\nb,c,1\n", "line 1: 'NaN' is not a number"),
         (triangles, "u,v,weight\na,d,heavy\nb,c,1\n", "line 2: 'heavy' is not a number"),
+        (triangles, "target,weight,day\na,1,Mon\n", "only one of source and target"),
         (triangles, "1 2 x\n2 3 1\n", "line 1: 'x' is not a number"),
         (triangles, "a b 1\nb c inf\n", "line 2: 'inf' is not a number"),
         (triangles, "a;b;1,234\nb;c;5\n", "line 1: '1,234' is ambiguous"),

@@ -57,6 +57,8 @@ def _columns(table: Table) -> tuple[int, int, int]:
     first = int(table.has_row_names)
     if w is None or (header[w] != "weight" and w > first + 2 and (u, v) == (first, first + 1)):
         w = first + 2 if u is None or v is None or max(u, v) < first + 2 else max(u, v) + 1
+    if (u is None) != (v is None) and w < first + 2:
+        raise InputError(f"{table.name}: the header names only one of source and target")
     if u is None or v is None:
         u, v, *_ = (column for column in range(first, first + 3) if column != w)
     return u, v, w
