@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import os
-import time
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -17,7 +16,8 @@ from satapx.oracles.ganak import count_with_ganak, ganak_installed
 from satapx.oracles.source import OracleSource
 from satapx.oracles.xor_encoding import check_direct_length
 from satapx.result import Count, Progress, Report
-from satapx.runtime.crew import Crew, LimitReached, RivalWon
+from satapx.runtime.crew import Crew, RivalWon
+from satapx.runtime.limited import supervise
 from satapx.sat.apx_to_d import PaperOptions, run_apx_to_d
 from satapx.sat.ledger import Factor, Ledger
 from satapx.sat.sparse_hash import check_sparsity
@@ -79,15 +79,22 @@ def count(
     def run(report: Report) -> Count:
         if method == "apx-to-d":
             arguments = instance, oracles.for_step(0), epsilon, delta - failure, seed, sparsity
-            return crew.call(run_apx_to_d, *arguments, paper, on_report=report)
+
+            def with_whole_delta(now: Progress) -> None:
+                report(replace(now, count=replace(now.count, delta=delta)))
+
+            return crew.call(run_apx_to_d, *arguments, paper, on_report=with_whole_delta)
         if method == "auto" and jobs > 1 and ganak_installed():
             crew.rival(count_with_ganak, instance, after=_GANAK_AFTER_SECONDS)
         # Simplifying can lengthen clauses, and the point of these two together is a short CNF.
         may_simplify = bool(simplify) and not (sparsity and xor == "direct")
         strategy = Strategy(oracles, may_simplify, method == "cells", sparsity)
-        return count_formula(instance, strategy, ledger, crew, report)
+        try:
+            return count_formula(instance, strategy, ledger, crew, report)
+        except RivalWon as rival:
+            return _exactly(ledger, rival.value, "ganak")
 
-    result = _supervise(run, crew, ledger, progress)
+    result = supervise(crew, run, ledger.progress("starting"), progress)
     return replace(result, exact=False, delta=delta) if oracle_error else result
 
 
@@ -132,7 +139,7 @@ def count_exact(
         report(ledger.progress("counting exactly"))
         return _exactly(ledger, *crew.call(_count_to_the_digit, instance))
 
-    return _supervise(run, crew, ledger, progress)
+    return supervise(crew, run, ledger.progress("starting"), progress)
 
 
 def _count_to_the_digit(formula: Formula, _: Report) -> tuple[int, str]:
@@ -145,29 +152,6 @@ def _count_to_the_digit(formula: Formula, _: Report) -> tuple[int, str]:
     raise MissingPackageError(
         "an exact count of this formula needs the package pyganak, which is not installed"
     )
-
-
-def _supervise(
-    run: Callable[[Report], Count], crew: Crew, ledger: Ledger, progress: Report | None
-) -> Count:
-    started = time.perf_counter()
-    latest = ledger.progress("starting")
-
-    def report(now: Progress) -> None:
-        nonlocal latest
-        latest = now
-        if progress:
-            progress(replace(now, count=replace(now.count, seconds=time.perf_counter() - started)))
-
-    try:
-        with crew:
-            report(latest)
-            result = run(report)
-    except LimitReached as limit:
-        result = replace(latest.count, stopped=limit.reason)
-    except RivalWon as rival:
-        result = _exactly(ledger, rival.value, "ganak")
-    return replace(result, seconds=time.perf_counter() - started)
 
 
 def _exactly(ledger: Ledger, value: int, method: str) -> Count:

@@ -11,6 +11,9 @@ from fractions import Fraction
 
 from satapx.errors import InputError
 
+_LEAST, _MOST = 1e-300, 1e300
+"""Within these, shares of ε and δ are still ordinary floats."""
+
 _ROUNDING = 1e-12
 """Bounds computed in floating point are widened by this share, far above their error."""
 
@@ -21,12 +24,19 @@ keep the interval tight long before and long after that."""
 
 def check_accuracy(epsilon: float, delta: float, seed: int) -> None:
     """Refuse an ε, δ or seed that no count can use."""
-    if not isinstance(epsilon, numbers.Real) or not 0 < epsilon < math.inf:
-        raise InputError(f"epsilon must be a positive number, not {epsilon!r}")
-    if not isinstance(delta, numbers.Real) or not 0 < delta < 1:
-        raise InputError(f"delta must lie strictly between 0 and 1, not {delta!r}")
-    if not isinstance(seed, numbers.Integral) or seed < 0:
-        raise InputError(f"the seed must be a whole number from 0 up, not {seed!r}")
+    if not isinstance(epsilon, numbers.Real) or not _LEAST <= epsilon <= _MOST:
+        raise InputError(f"epsilon must be a positive number, not {_shown(epsilon)}")
+    if not isinstance(delta, numbers.Real) or not _LEAST <= delta < 1:
+        raise InputError(f"delta must lie strictly between 0 and 1, not {_shown(delta)}")
+    if not isinstance(seed, numbers.Integral) or not 0 <= seed < 1 << 256:
+        raise InputError(f"the seed must be a whole number from 0 up to 2^256, not {_shown(seed)}")
+
+
+def _shown(value: object) -> str:
+    try:
+        return f"{value!r:.60}"
+    except ValueError:
+        return "a number too long to print"
 
 
 def settle(estimate: int, lower: int, upper: int, epsilon: float) -> int | None:

@@ -12,8 +12,10 @@ from satapx.errors import InputError
 
 def check_error(error: float) -> None:
     """Refuse an error rate that voting cannot mend."""
-    if not isinstance(error, numbers.Real) or not 0 <= error < 0.5:
-        raise InputError(f"an oracle's error must be at least 0 and below 0.5, not {error!r}")
+    if not isinstance(error, numbers.Real) or not 0 <= error <= 0.4999:
+        raise InputError(
+            f"an oracle's error must be at least 0 and below 0.5 (0.4999 at most), not {error!r}"
+        )
 
 
 def repetitions(error: float, failure: float) -> int:

@@ -24,6 +24,7 @@ __all__ = ["Crew", "LimitReached", "RivalWon", "Shared", "Task", "while_waiting"
 T = TypeVar("T")
 
 _TICK_SECONDS = 0.05
+_QUICK_SECONDS = 0.15
 _RIVAL_WATCHED_AFTER_SECONDS = 1.0
 """Until then a rival cannot have filled the machine, and a count need not load psutil."""
 
@@ -53,6 +54,8 @@ class Crew:
         check_limits(jobs, timeout, memory_limit)
         self.inline = jobs == 1 and timeout is None and memory_limit is None and executor is None
         """Everything runs in the caller, when its result is asked for."""
+        self._unwatched = timeout is None and memory_limit is None and executor is None
+        self._workers_due = time.monotonic() + _QUICK_SECONDS
         self._jobs = int(jobs)
         self._memory_limit = memory_limit
         self._deadline = time.monotonic() + (math.inf if timeout is None else float(timeout))
@@ -90,6 +93,11 @@ class Crew:
         if self.inline:
             return 1
         return self._remote.width if self._remote else self._local_width
+
+    @property
+    def too_soon_for_workers(self) -> bool:
+        """Nothing needs watching, and so far the count is too quick to repay a process."""
+        return self._unwatched and not self._rival and time.monotonic() < self._workers_due
 
     def call(
         self,

@@ -1,4 +1,4 @@
-"""One counting function under limits, with the best answer so far if it is stopped."""
+"""A count under limits, with the best answer so far if it is stopped."""
 
 from __future__ import annotations
 
@@ -11,6 +11,34 @@ from satapx.result import Count, Progress, Report
 from satapx.runtime.crew import Crew, LimitReached
 
 
+def supervise(
+    crew: Crew, run: Callable[[Report], Count], start: Progress, progress: Report | None
+) -> Count:
+    """`run(report)`, or at a limit of its crew the last count reported, with `stopped` set.
+
+    `start` holds the trivial bounds, and is reported before any work.
+    """
+    started = time.perf_counter()
+    latest = start
+
+    def timed(count: Count) -> Count:
+        return replace(count, seconds=time.perf_counter() - started)
+
+    def report(now: Progress) -> None:
+        nonlocal latest
+        latest = now
+        if progress:
+            progress(replace(now, count=timed(now.count)))
+
+    try:
+        with crew:
+            report(start)
+            count = run(report)
+    except LimitReached as limit:
+        count = replace(latest.count, stopped=limit.reason)
+    return timed(count)
+
+
 def run_limited(
     fn: Callable[..., Count],
     *args: Any,
@@ -19,23 +47,6 @@ def run_limited(
     memory_limit: int | None,
     progress: Report | None,
 ) -> Count:
-    """`fn(*args, report)`, or at a limit the last count reported, with `stopped` set.
-
-    `start` holds the trivial bounds, and is reported before any work.
-    """
-    started = time.perf_counter()
-    latest = start
-
-    def report(now: Progress) -> None:
-        nonlocal latest
-        latest = now
-        if progress:
-            progress(now)
-
-    with Crew(timeout=timeout, memory_limit=memory_limit) as crew:
-        report(start)
-        try:
-            count = crew.call(fn, *args, on_report=report)
-        except LimitReached as limit:
-            count = replace(latest.count, stopped=limit.reason)
-    return replace(count, seconds=time.perf_counter() - started)
+    """Supervise `fn(*args, report)`, which needs only one process."""
+    crew = Crew(timeout=timeout, memory_limit=memory_limit)
+    return supervise(crew, lambda report: crew.call(fn, *args, on_report=report), start, progress)

@@ -118,6 +118,8 @@ class _Knowledge:
         error = relative_error(self._epsilon)
         # Chebyshev's inequality, summed over levels: only a dense hash has the variance for it.
         proven = s == self._n and a * error**2 * self._budget >= 2
+        # Bounds that cross are the δ event.
+        proven = proven and z / (1 + error) <= self.upper and self.lower <= z / (1 - error)
         if proven:
             self.lower = min(max(self.lower, math.ceil(z / (1 + error))), self.upper)
             self.upper = max(min(self.upper, math.floor(z / (1 - error))), self.lower)

@@ -40,7 +40,7 @@ def count_by_buckets(
 
     `tree` must eliminate the hidden variables first. None if the tables would be too large.
     """
-    if tree.width > 28:
+    if tree.width > 28 or not tree.covers_all:
         return None
     position = {v: index for index, v in enumerate(tree.bags)}
     num_primes = bits // _PRIME_BITS + 1

@@ -13,6 +13,7 @@ from fractions import Fraction
 from functools import lru_cache
 
 _LARGEST_BET = 2.0
+_QUICK_LISTING = 2000
 _SLACK = 1e-9
 """Added to each threshold, against rounding."""
 
@@ -47,7 +48,7 @@ class CellEvidence:
     def __init__(self, bits: int, level: int, epsilon: float, delta: float) -> None:
         """N is between 1 and 2^bits, and cells at `level` are thought to hold about one model."""
         self._bits = bits
-        self._gain = min(epsilon, _LARGEST_BET)
+        self._gain = min(max(epsilon, 1e-12), _LARGEST_BET)
         self._target = target_size(epsilon)
         self._few = models_needed(epsilon, delta)
         self._threshold = _SLACK - math.log(delta)
@@ -109,7 +110,7 @@ class CellEvidence:
         gain, each_side = self._gain, self._threshold + math.log(2)
 
         def total(term: Callable[[float, CellPlan], float], x: float) -> float:
-            # Holding μ to 2^±400 only weakens the evidence against counts that are so far off.
+            # Past 2^±400 no sizes under the cap give a different verdict, and floats overflow.
             return sum(
                 cells * term(2.0 ** max(-400, min(x - plan.level, 400)), plan)
                 for plan, cells in self._plans.items()
@@ -149,14 +150,18 @@ class CellEvidence:
         self.plan = wanted
 
     def _plan_for(self, x: float) -> CellPlan:
-        if x <= math.log2(self._few) and self._certain_lower <= self._few:
+        # A long listing shows no progress, so a few cells go first and give bounds.
+        may_list = self._few <= _QUICK_LISTING or self.cells >= 8
+        if may_list and x <= math.log2(self._few) and self._certain_lower <= self._few:
             return CellPlan(0, math.ceil(3 * self._few) + 1, 1.0)
         level = max(0, min(round(x - math.log2(self._target)), self._bits))
         return self._plan_at(level, 2.0 ** min(x - level, 60))
 
     def _plan_at(self, level: int, mean: float) -> CellPlan:
         # The cap depends on ε alone, so a new bet does not spoil a cell that is under way.
-        cap = math.ceil(1.5 * self._target + 8 / _best_bet(self._target, self._gain))
+        # e^(−λc) is lost on every cell, and must stay well under the gain, which is about ε.
+        reach = 8 + max(0.0, -math.log(self._gain))
+        cap = math.ceil(1.5 * self._target + reach / _best_bet(self._target, self._gain))
         rounded = 2.0 ** (round(2 * math.log2(max(mean, 1.0))) / 2)
         return CellPlan(min(level, self._bits), cap, _best_bet(rounded, self._gain))
 

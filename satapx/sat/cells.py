@@ -115,13 +115,16 @@ def draw_cells(cells: Cells, evidence: CellEvidence, crew: Crew, meter: Meter) -
         for index in itertools.count():
             if shape != (shape := (evidence.plan.level, evidence.plan.cap)):
                 _cancel(ahead)
-            # Twice the width, so that no worker idles behind one slow cell.
-            window = 1 if crew.width == 1 or not evidence.plan.level else 2 * crew.width
-            for later in range(index, index + window):
-                if later not in ahead:
-                    ahead[later] = crew.submit(Cells.size, shared, later, *shape)
-            size, spent = ahead[index].result()
-            del ahead[index]
+            if crew.too_soon_for_workers:
+                size, spent = cells.size(index, *shape)
+            else:
+                # Twice the width, so that no worker idles behind one slow cell.
+                window = 1 if crew.width == 1 or not evidence.plan.level else 2 * crew.width
+                for later in range(index, index + window):
+                    if later not in ahead:
+                        ahead[later] = crew.submit(Cells.size, shared, later, *shape)
+                size, spent = ahead[index].result()
+                del ahead[index]
             meter.add(spent)
             evidence.add(size)
             yield

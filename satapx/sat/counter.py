@@ -35,7 +35,10 @@ class Strategy:
 def count_formula(
     formula: Formula, strategy: Strategy, ledger: Ledger, crew: Crew, report: Report
 ) -> Count:
-    ledger, jobs = crew.call(_prepare, formula, strategy, ledger, on_report=report)
+    if crew.too_soon_for_workers:
+        ledger, jobs = _prepare(formula, strategy, ledger, report)
+    else:
+        ledger, jobs = crew.call(_prepare, formula, strategy, ledger, on_report=report)
     for job in jobs:
         _hash(job, ledger, crew, report)
     return ledger.result()

@@ -63,7 +63,7 @@ class Ledger:
 
     def close_estimate(self, bounds: Bounds, bits: int, method: str) -> None:
         """An open factor is settled, or its bounds have crossed."""
-        if bounds.lower > bounds.upper:
+        if max(bounds.lower, 1) > bounds.upper:
             self.proven, self.note = False, CONTRADICTION
         self.closed = _times(self.closed, _sound(bounds, bits))
         self.open_bits -= bits

@@ -11,6 +11,9 @@ from satapx.sat.race import Attempt
 
 WIDEST_BAG = 150
 """Past this, a decomposition says nothing useful and costs cubic time."""
+LONGEST_CLAUSE = 12
+"""Longer clauses are left out of the graph: branching soon satisfies them, and as cliques they
+would hide the structure of the rest."""
 
 
 @dataclass(frozen=True)
@@ -18,14 +21,20 @@ class Decomposition:
     bags: dict[int, set[int]]
     """In order of elimination: each variable, with its neighbours at that moment."""
     core: list[int]
-    """The variables left when every degree had passed WIDEST_BAG, or in a longer clause."""
+    """The variables left when every degree had passed WIDEST_BAG."""
+    covers_all: bool
+    """Every clause lies within a bag."""
 
     @property
     def width(self) -> int:
         return WIDEST_BAG + 1 if self.core else max(map(len, self.bags.values()), default=0)
 
     def depths(self) -> dict[int, int]:
-        """For each variable, how often the tree is halved before a separator holds it."""
+        """For each variable, how often the tree is halved before a separator holds it.
+
+        The keys run depth first, so that branching in their order finishes one side of a
+        separator before it starts on the other, even while a long clause still joins them.
+        """
         position = {v: index for index, v in enumerate(self.bags)}
         depth = dict.fromkeys(self.core, 0)
         links: dict[int, list[int]] = {v: [] for v in self.bags}
@@ -65,16 +74,13 @@ def _centroid(root: int, links: dict[int, list[int]]) -> int:
 def decompose(clauses: Sequence[Clause], last: Container[int] = ()) -> Attempt[Decomposition]:
     """Eliminate a variable of least degree, again and again; those in `last` after all others."""
     neighbours: dict[int, set[int]] = {}
-    held: set[int] = set()
     for clause in clauses:
         scope = set(map(abs, clause))
-        if len(scope) > WIDEST_BAG:
-            held |= scope
         for v in scope:
-            neighbours.setdefault(v, set()).update(scope if len(scope) <= WIDEST_BAG else ())
+            neighbours.setdefault(v, set()).update(scope if len(scope) <= LONGEST_CLAUSE else ())
     for v, around in neighbours.items():
         around.discard(v)
-    queue = [(v in last, len(around), v) for v, around in neighbours.items() if v not in held]
+    queue = [(v in last, len(around), v) for v, around in neighbours.items()]
     heapq.heapify(queue)
     bags: dict[int, set[int]] = {}
     ticks = 0.0
@@ -89,11 +95,12 @@ def decompose(clauses: Sequence[Clause], last: Container[int] = ()) -> Attempt[D
             around = neighbours[u]
             around |= bag
             around -= {u, v}
-            if u not in held:
-                heapq.heappush(queue, (u in last, len(around), u))
+            heapq.heappush(queue, (u in last, len(around), u))
         ticks += 8 + degree * (1.5 + degree / 40)
         if ticks > 500:
             yield ticks
             ticks = 0
     yield ticks
-    return Decomposition(bags, sorted(neighbours))
+    return Decomposition(
+        bags, sorted(neighbours), max(map(len, clauses), default=0) <= LONGEST_CLAUSE
+    )

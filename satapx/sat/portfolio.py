@@ -10,18 +10,18 @@ from satapx.oracles.protocol import opened
 from satapx.oracles.source import OracleSource
 from satapx.result import Report
 from satapx.sat.cell_evidence import models_needed
-from satapx.sat.cells import CellJob, Cells, first_level, probe_level
+from satapx.sat.cells import CellJob, Cells, probe_level
 from satapx.sat.components import components
 from satapx.sat.count_few import count_few
 from satapx.sat.exact import count_exactly
 from satapx.sat.ledger import Ledger, is_settled, share_of
 from satapx.sat.part import Part
-from satapx.sat.race import CERTAIN, Attempt, delayed, finish, limited, race
+from satapx.sat.race import CERTAIN, Attempt, delayed, finish, insisting, limited, race
 from satapx.sat.sampling import Sampler, learn_sampler
 from satapx.sat.simplify import simplify_further
 
 _PROBE_TICKS = 4e6
-"""If no hash level is found by then, nothing is quick: hashing takes over, with no budget."""
+"""If no hash level is found by then, nothing is quick: hashing takes over."""
 _FREE_TICKS = 4000
 """Work that no user notices, spent on more accuracy than was asked for."""
 _FINEST_FREE_EPSILON = 0.05
@@ -29,7 +29,7 @@ _FINEST_FREE_EPSILON = 0.05
 
 @dataclass(frozen=True)
 class _Hashing:
-    level: int | None
+    level: int
     ticks_per_model: float
 
 
@@ -107,11 +107,9 @@ class Portfolio:
 
     def _probe(self, part: Part, epsilon: float, delta: float) -> Attempt[_Hashing]:
         cells = Cells(part, self._oracles, str(self._ledger.seed))
-        found = yield from limited(probe_level(cells, self._meter), _PROBE_TICKS)
-        if found is None:
-            return _Hashing(None, _PROBE_TICKS)
-        level, ticks_per_model = found
-        yield min(models_needed(epsilon, delta), 2.0 ** min(level, 99)) * ticks_per_model * CERTAIN
+        level, ticks_per_model = yield from insisting(probe_level(cells, self._meter), _PROBE_TICKS)
+        models = min(models_needed(epsilon, delta), 2.0 ** min(level, 99))
+        yield min(models * ticks_per_model * CERTAIN, _PROBE_TICKS)
         return _Hashing(level, ticks_per_model)
 
     def _enumerate(self, part: Part, sampler: Sampler, epsilon: float, delta: float) -> bool:
@@ -145,16 +143,12 @@ class Portfolio:
         self, part: Part, index: int, hashing: _Hashing, epsilon: float, delta: float
     ) -> CellJob:
         cells = Cells(part, self._oracles, f"{self._ledger.seed} {index}")
-        level = hashing.level
-        if level is None:
-            self._report(self._ledger.progress("finding a level"))
-            level = first_level(cells, self._oracles.for_step(0), self._meter)
         affordable = (
             finer
             for finer in (0.1, 0.2, 0.4)
             if models_needed(finer, delta) * hashing.ticks_per_model <= 10 * _FREE_TICKS
         )
-        return CellJob(cells, level, min(epsilon, next(affordable, epsilon)), delta)
+        return CellJob(cells, hashing.level, min(epsilon, next(affordable, epsilon)), delta)
 
 
 def _mostly_counted(part: Part) -> bool:

@@ -49,6 +49,18 @@ def limited(attempt: Attempt[T], ticks: float) -> Attempt[T | None]:
     return None
 
 
+def insisting(attempt: Attempt[T], ticks: float) -> Attempt[T]:
+    """The attempt, which stops taking turns after this many ticks and runs to its end."""
+    try:
+        while ticks > 0:
+            cost = min(next(attempt), ticks)
+            ticks -= cost
+            yield cost
+    except StopIteration as end:
+        return end.value  # type: ignore[no-any-return]
+    return finish(attempt)
+
+
 def delayed(attempt: Attempt[T], ticks: float) -> Attempt[T]:
     """The attempt, after the others have had a head start."""
     yield ticks

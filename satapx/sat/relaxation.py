@@ -55,7 +55,7 @@ class Relaxation:
 
 def relax(support: Sequence[int], clauses: Sequence[Clause]) -> Attempt[Relaxation | None]:
     tree = yield from decompose(clauses)
-    yield 10 * len(support) + sum(map(len, clauses))
+    yield len(support) / 2 + 10 * len(tree.bags) + sum(map(len, clauses))
     search = Search(clauses, tree)
     models = yield from search.count()
     return None if models is None else Relaxation(support, search, models)

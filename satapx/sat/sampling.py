@@ -101,10 +101,11 @@ def learn_sampler(
         if stale and trial.reasons and spent >= next_compile:
             reasons = _without_subsumed(reasons)
             chosen = [reason for reason in reasons if len(reason) <= longest_compiled]
-            tighter = yield from limited(relax(part.support, chosen), 2000 + spent / doubt)
+            budget = 2000 + len(part.support) + spent / doubt
+            tighter = yield from limited(relax(part.support, chosen), budget)
             if tighter is None:
-                longest_compiled = max(2, max(map(len, chosen)) * 3 // 4)
-                spent += 2000 + spent / doubt
+                longest_compiled = max(2, max(map(len, chosen), default=0) * 3 // 4)
+                spent += budget
                 next_compile = 1.2 * spent
             elif tighter.size < relaxation.size:
                 relaxation, trial = tighter, _Trial()

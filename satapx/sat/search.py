@@ -9,6 +9,7 @@ from __future__ import annotations
 import random
 from collections import Counter
 from collections.abc import Container, Generator, Sequence
+from itertools import groupby
 
 from satapx.formula import Clause
 from satapx.sat.bits import ones
@@ -18,7 +19,7 @@ from satapx.sat.race import Attempt
 MOST_BYTES = 300_000_000
 """The search gives up rather than let its tables and its cache pass this."""
 
-_NARROW = 40
+_NARROW = 60
 """Up to this width a fixed order is best; past it, choosing by degree repays its cost."""
 
 Component = tuple[int, int]
@@ -43,7 +44,9 @@ class Search:
     ) -> None:
         depth = tree.depths()
         uses = Counter(abs(literal) for clause in clauses for literal in clause)
-        self.order = sorted(depth, key=lambda v: (v not in hidden, -depth[v], uses[v]))
+        separators = (list(group) for _, group in groupby(depth, key=depth.__getitem__))
+        first_to_last = [v for group in separators for v in sorted(group, key=lambda v: -uses[v])]
+        self.order = sorted(first_to_last[::-1], key=lambda v: v not in hidden)
         n = len(self.order)
         self._hidden = sum(v in hidden for v in self.order)
         self._bonus = [-3 * depth[v] for v in self.order] if tree.width > _NARROW else None
