@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 from collections.abc import Iterable
 from dataclasses import replace
@@ -20,6 +21,7 @@ from satapx.runtime.crew import Crew, RivalWon
 from satapx.runtime.limited import supervise
 from satapx.sat.apx_to_d import PaperOptions, run_apx_to_d
 from satapx.sat.ledger import Factor, Ledger
+from satapx.sat.part import without_unused
 from satapx.sat.sparse_hash import check_sparsity
 
 if TYPE_CHECKING:
@@ -85,14 +87,14 @@ def count(
 
             return crew.call(run_apx_to_d, *arguments, paper, on_report=with_whole_delta)
         if method == "auto" and jobs > 1 and ganak_installed():
-            crew.rival(count_with_ganak, instance, after=_GANAK_AFTER_SECONDS)
+            crew.rival(_by_ganak, instance, after=_GANAK_AFTER_SECONDS)
         # Simplifying can lengthen clauses, and the point of these two together is a short CNF.
         may_simplify = bool(simplify) and not (sparsity and xor == "direct")
         strategy = Strategy(oracles, may_simplify, method == "cells", sparsity)
         try:
             return count_formula(instance, strategy, ledger, crew, report)
         except RivalWon as rival:
-            return _exactly(ledger, rival.value, "ganak")
+            return _exactly(ledger, *rival.value)
 
     result = supervise(crew, run, ledger.progress("starting"), progress)
     return replace(result, exact=False, delta=delta) if oracle_error else result
@@ -131,20 +133,24 @@ def count_exact(
     >>> count_exact([range(1, 61)]).value == 2**60 - 1
     True
     """
-    crew = Crew(1, timeout, memory_limit)
+    with_ganak = ganak_installed()
+    # Any timeout puts the work in a process of its own, which Ganak needs.
+    crew = Crew(1, math.inf if with_ganak and timeout is None else timeout, memory_limit)
     instance = _instance(formula, assumptions)
     ledger = _ledger(instance, 0.0, 0.0, 0, "exact")
 
     def run(report: Report) -> Count:
         report(ledger.progress("counting exactly"))
-        return _exactly(ledger, *crew.call(_count_to_the_digit, instance))
+        return _exactly(ledger, *crew.call(_by_ganak if with_ganak else _unaided, instance))
 
     return supervise(crew, run, ledger.progress("starting"), progress)
 
 
-def _count_to_the_digit(formula: Formula, _: Report) -> tuple[int, str]:
-    if ganak_installed():
-        return count_with_ganak(formula), "ganak"
+def _by_ganak(formula: Formula, _: Report | None = None) -> tuple[int, str]:
+    return count_with_ganak(without_unused(formula).formula), "ganak"
+
+
+def _unaided(formula: Formula, _: Report) -> tuple[int, str]:
     from satapx.sat.exact import count_unaided
 
     if found := count_unaided(formula):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import operator
 from array import array
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import Any, NoReturn
 
@@ -111,7 +111,7 @@ class Formula:
 
     @cached_property
     def clauses(self) -> tuple[Clause, ...]:
-        return tuple(split(self.literals))
+        return tuple(each_clause(self.literals))
 
     @property
     def num_clauses(self) -> int:
@@ -189,11 +189,11 @@ def flatten(clauses: Iterable[Iterable[int]]) -> Literals:
     return literals
 
 
-def split(literals: Literals) -> list[Clause]:
-    """The inverse of `flatten`."""
+def each_clause(literals: Literals) -> Iterator[Clause]:
+    """The inverse of `flatten`. Clauses that are not kept spare the garbage collector."""
     flat = tuple(literals.tolist())
-    ends = np.flatnonzero(literals == 0).tolist()
-    return [flat[start + 1 : end] for start, end in zip([-1, *ends], ends, strict=False)]
+    ends = np.flatnonzero(literals == 0)
+    return map(flat.__getitem__, map(slice, [0, *(ends + 1).tolist()], ends.tolist()))
 
 
 def _largest_variable(literals: Literals) -> int:

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from satapx import Formula, InputError
-from satapx.formula import MAX_VARIABLES, flatten, split
+from satapx.formula import MAX_VARIABLES, each_clause, flatten
 from tests.brute import brute_count, formulas
 
 literals = st.integers(-4, 4).filter(bool)
@@ -32,8 +32,8 @@ def test_an_empty_projection_is_not_a_missing_one():
 
 
 @given(st.lists(st.lists(literals).map(tuple)))
-def test_split_undoes_flatten(clauses):
-    assert split(flatten(clauses)) == clauses
+def test_each_clause_undoes_flatten(clauses):
+    assert list(each_clause(flatten(clauses))) == clauses
 
 
 @given(st.lists(literals, max_size=6), st.booleans())

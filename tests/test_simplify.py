@@ -12,9 +12,9 @@ from satapx.sat.components import components
 from satapx.sat.gates import support_from_gates
 from satapx.sat.gauss import eliminate_rows
 from satapx.sat.padoa import backbone, independent_support
-from satapx.sat.part import Part
+from satapx.sat.part import Part, without_unused
 from satapx.sat.race import finish
-from satapx.sat.simplify import eliminate, simplify, simplify_further, tidy, without_unused
+from satapx.sat.simplify import eliminate, simplify, simplify_further, tidy
 from tests.brute import brute_count, formulas, mask, models
 from tests.shapes import random_circuit
 

@@ -24,6 +24,8 @@ _OPTIONS = {
     "lucky": "0",
     "sls": "0",
     "bva": "0",
+    # Alternating between heuristics takes a quarter longer on hash cells.
+    "branchstr": "vsids",
 }
 
 

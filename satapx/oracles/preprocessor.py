@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 import pysolvers
 from pysat.solvers import Cadical153
 
+from satapx.oracles.pysat_solver import load_clauses
 from satapx.oracles.sigint import raise_interrupt
 
 _UNSATISFIABLE = 20
@@ -21,15 +22,14 @@ def preprocess(
     keep only satisfiability, so they stay off.
     """
     with Cadical153() as solver:
-        add = solver.add_clause
-        for clause in clauses:
-            add(clause)
+        load_clauses(solver, clauses)
         try:
             status, result = solver.process(
                 rounds=2 if thorough else 1,
                 block=False,
                 cover=False,
                 condition=False,
+                probehbr=thorough,
                 vivify=thorough,
                 ternary=False,
                 freeze=frozen,

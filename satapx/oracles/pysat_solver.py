@@ -2,14 +2,29 @@
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Iterable, Sequence
+from functools import partial
+from typing import Any
 
 import pysolvers
 from pysat.solvers import Solver
 
-from satapx.formula import Formula
+from satapx.formula import Formula, each_clause
 from satapx.oracles.sigint import raise_interrupt
 from satapx.oracles.xor_encoding import Style, row_clauses
+
+_BULK = {"Cadical153": "cadical", "Cadical195": "cadical", "Minisat22": "minisat"}
+"""The solvers that every count loads, with the attribute that holds the native object."""
+
+
+def load_clauses(solver: Any, clauses: Iterable[Sequence[int]]) -> None:
+    """Add clauses, past PySAT's Python wrapper where possible: it takes half the time."""
+    name = type(solver).__name__
+    native_add = getattr(pysolvers, f"{name.lower()}_add_cl", None)
+    native = getattr(solver, _BULK.get(name, ""), None)
+    add = partial(native_add, native) if native_add and native else solver.add_clause
+    deque(map(add, clauses), maxlen=0)
 
 
 class PySatOracle:
@@ -18,7 +33,9 @@ class PySatOracle:
         self._front = Solver(name=solver)
         self._solver = self._front.solver
         self._num_vars = formula.num_vars
-        self.add_clauses(formula.clauses)
+        # MapleSAT crashes if it is asked before it has seen a variable.
+        self._solver.add_clause([1, -1])
+        self.add_clauses(each_clause(formula.literals))
         for row in formula.xors:
             self.add_clauses(row_clauses(row, style, self.new_variable))
 
@@ -38,9 +55,7 @@ class PySatOracle:
         self._solver.add_clause(list(map(int, clause)))
 
     def add_clauses(self, clauses: Iterable[Sequence[int]]) -> None:
-        add = self._solver.add_clause
-        for clause in clauses:
-            add(clause)
+        load_clauses(self._solver, clauses)
 
     def new_variable(self) -> int:
         self._num_vars += 1

@@ -23,7 +23,12 @@ def components(part: Part) -> list[Part]:
     literals = formula.literals
     variables = np.abs(literals)
     label = _labels(formula)
-    roots, sizes = np.unique(label[1:], return_counts=True)
+    if label.max() == 1:
+        whole = Formula.from_literals(literals, formula.num_vars, formula.xors, formula.projection)
+        return [Part(whole, part.support)]
+    members = np.bincount(label[1:])
+    roots = np.flatnonzero(members)
+    sizes = members[roots]
     by_label = np.argsort(label, kind="stable")[1:]
     local = np.zeros_like(label)
     local[by_label] = np.arange(len(by_label)) - np.repeat(np.cumsum(sizes) - sizes, sizes) + 1
@@ -40,8 +45,8 @@ def components(part: Part) -> list[Part]:
         rows[label_of[row[0]]].append((tuple(local_of[v] for v in row), parity))
     support: dict[int, list[int]] = defaultdict(list)
     counted: dict[int, list[int]] = defaultdict(list)
-    for grouped, members in ((support, part.support), (counted, formula.counted)):
-        for v in members:
+    for grouped, chosen in ((support, part.support), (counted, formula.counted)):
+        for v in chosen:
             grouped[label_of[v]].append(local_of[v])
     parts = []
     for root, size, piece in zip(roots.tolist(), sizes.tolist(), pieces, strict=True):

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache
+from itertools import chain
 
 from satapx.formula import Clause
 from satapx.sat.part import Part
@@ -60,15 +61,28 @@ def _and_gates(clauses: Sequence[Clause]) -> Iterator[Gate]:
 
 
 def _table_gates(clauses: Sequence[Clause]) -> Iterator[Gate]:
-    """Encoders number a gate after its inputs, or before: try both by truth table."""
-    for pick in (max, min):
+    """Guess each clause's output, and check the guess by truth table.
+
+    Encoders number a gate after its inputs, or before, but may put last the coins that a single
+    gate reads, as in a Bayesian network.
+    """
+    uses = Counter(map(abs, chain.from_iterable(clauses)))
+    picks: list[Callable[[Iterator[int]], int]] = [max, min]
+    if coins := {v for v, times in uses.items() if times <= 2}:
+        picks.append(lambda variables: max(set(variables) - coins, default=0))
+    for pick in picks:
         groups: dict[int, list[Clause]] = defaultdict(list)
         for clause in clauses:
             if 1 < len(clause) <= _WIDEST_TABLE:
                 groups[pick(map(abs, clause))].append(clause)
         for output, group in groups.items():
             inputs = {abs(literal) for clause in group for literal in clause} - {output}
-            if len(group) > 1 and len(inputs) <= _WIDEST_TABLE and _fixes(group, output, inputs):
+            if (
+                output
+                and len(group) > 1
+                and len(inputs) <= _WIDEST_TABLE
+                and _fixes(group, output, inputs)
+            ):
                 yield output, inputs
 
 

@@ -13,7 +13,7 @@ from satapx.sat.race import Attempt
 _CONFLICTS = 500
 _PATIENCE = 8
 """The ticks, for each literal of the formula, that a run of failures may take."""
-_IDLE_RATE = 6
+_IDLE_RATE = 8
 """Work past that is charged this many times over, so that other methods go first."""
 _SHORT_WAIT = 300_000
 """Ticks worth spending to finish the test, however poorly it is going."""

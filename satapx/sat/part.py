@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -29,11 +29,20 @@ class Part:
         return self.formula.literals.size + sum(len(row) for row, _ in self.formula.xors)
 
     @property
+    def mostly_counted(self) -> bool:
+        return len(self.formula.counted) >= 0.9 * self.formula.num_vars
+
+    @property
     def clausal(self) -> Formula:
         return expand_xors(self.formula, "chained")
 
 
 UNSATISFIABLE = Part(Formula([[]]), ())
+
+
+def without_unused(formula: Formula) -> Part:
+    counted = formula.counted
+    return compact(formula.literals, formula.xors, counted, counted, formula.multiplier)
 
 
 def compact(
@@ -72,9 +81,10 @@ def _rank(values: NDArray[np.int32]) -> tuple[NDArray[Any], NDArray[Any]]:
     return np.flatnonzero(present), (np.cumsum(present, dtype=np.int32) - 1)[values]
 
 
-def _positions(used: NDArray[Any], variables: Iterable[int]) -> list[int]:
+def _positions(used: NDArray[Any], variables: Sequence[int]) -> list[int]:
+    """Where those of these rising variables that are in use stand in `used`."""
     if isinstance(variables, range):
-        wanted = (variables.start <= used) & (used < variables.stop)
-    else:
-        wanted = np.isin(used, np.fromiter(variables, np.int64))
-    return np.flatnonzero(wanted).tolist()
+        return list(range(*np.searchsorted(used, [variables.start, variables.stop])))
+    wanted = np.array(variables, np.int64)
+    places = np.searchsorted(used, wanted)
+    return list(places[used.take(places, mode="clip") == wanted].tolist())

@@ -82,8 +82,8 @@ class Portfolio:
         others = sum(_weight(piece) for piece, _ in (*self._open, *self._estimated))
         epsilon, delta = self._share(_weight(part) / (_weight(part) + others))
         # Exact counting is rarely quick when it may not branch on most variables.
-        exact_weight = 3 if _mostly_counted(part) else 0.15
-        start = _head_start(part) / exact_weight if _mostly_counted(part) else 0
+        exact_weight = 3 if part.mostly_counted else 0.15
+        start = _head_start(part) / exact_weight if part.mostly_counted else 0
         second = start + 1500 + part.size
         sampler = learn_sampler(part, epsilon, delta, self._rng, self._meter)
         attempts: list[tuple[float, Attempt[Outcome | None]]] = [
@@ -93,7 +93,7 @@ class Portfolio:
         ]
         if simplify:
             further = simplify_further(part, self._meter, persist=True)
-            attempts.append((6, delayed(further, 6 * (1500 + part.size))))
+            attempts.append((10, delayed(further, 10 * (1500 + part.size))))
         outcome = race(attempts)
         assert outcome is not None, "the probe never gives up"
         bits = len(part.support)
@@ -109,7 +109,7 @@ class Portfolio:
         cells = Cells(part, self._oracles, str(self._ledger.seed))
         level, ticks_per_model = yield from insisting(probe_level(cells, self._meter), _PROBE_TICKS)
         models = min(models_needed(epsilon, delta), 2.0 ** min(level, 99))
-        yield min(models * ticks_per_model * CERTAIN, _PROBE_TICKS)
+        yield min(models * ticks_per_model * CERTAIN / 2, _PROBE_TICKS)
         return _Hashing(level, ticks_per_model)
 
     def _enumerate(self, part: Part, sampler: Sampler, epsilon: float, delta: float) -> bool:
@@ -151,13 +151,9 @@ class Portfolio:
         return CellJob(cells, hashing.level, min(epsilon, next(affordable, epsilon)), delta)
 
 
-def _mostly_counted(part: Part) -> bool:
-    return len(part.formula.counted) >= 0.9 * part.formula.num_vars
-
-
 def _head_start(part: Part) -> float:
     """The ticks for exact counting before anything else is tried."""
-    return 10_000 + 15 * part.size if _mostly_counted(part) else 2000
+    return 10_000 + 15 * part.size if part.mostly_counted else 2000
 
 
 def _weight(part: Part) -> float:

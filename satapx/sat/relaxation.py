@@ -8,11 +8,14 @@ from __future__ import annotations
 
 import random
 from collections.abc import Sequence
+from operator import getitem
 
 from satapx.formula import Clause
 from satapx.sat.ordering import decompose
 from satapx.sat.race import Attempt
 from satapx.sat.search import Search
+
+_DIGIT_VALUES = bytes.maketrans(b"01", bytes([0, 1]))
 
 
 class Relaxation:
@@ -25,6 +28,7 @@ class Relaxation:
         self._search, self._constrained = search, len(constrained)
         self._order = [*constrained, *sorted(set(support).difference(constrained))]
         self._position = {v: i for i, v in enumerate(self._order)}
+        self._literals = [(-v, v) for v in self._order]
         self._forbidden: list[tuple[int, int]] = []
         self.size = models << len(support) - len(constrained)
 
@@ -37,8 +41,8 @@ class Relaxation:
         return 1 + self._constrained / 3 + len(self._forbidden) / 30
 
     def literals(self, point: int) -> list[int]:
-        digits = bin(point | 1 << len(self._order))[:2:-1]
-        return [v if digit == "1" else -v for v, digit in zip(self._order, digits, strict=True)]
+        digits = bin(point | 1 << len(self._order))[:2:-1].encode().translate(_DIGIT_VALUES)
+        return list(map(getitem, self._literals, digits))
 
     def screen_with(self, clause: Clause) -> None:
         """Note a clause that all real models satisfy. It rejects points, but `size` stays."""

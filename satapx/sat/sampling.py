@@ -95,8 +95,8 @@ def learn_sampler(
         spent += ticks
         any_hit = any_hit or trial.hits > 0
         # The longer it goes without a hit, the less likely it is to win.
-        doubt = 1 if any_hit else 1 + spent / (10_000 + 2 * part.size)
-        yield ticks * doubt
+        doubt = 1 if any_hit else 1 + spent / (5000 + part.size)
+        yield ticks * (CERTAIN if trial.hits else doubt)
         stale = trial.screened > 3 * (trial.draws - trial.screened) + 10
         if stale and trial.reasons and spent >= next_compile:
             reasons = _without_subsumed(reasons)

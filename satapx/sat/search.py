@@ -46,7 +46,8 @@ class Search:
         uses = Counter(abs(literal) for clause in clauses for literal in clause)
         separators = (list(group) for _, group in groupby(depth, key=depth.__getitem__))
         first_to_last = [v for group in separators for v in sorted(group, key=lambda v: -uses[v])]
-        self.order = sorted(first_to_last[::-1], key=lambda v: v not in hidden)
+        # The highest bit is branched on first, and hidden variables last.
+        self.order = sorted(first_to_last, key=lambda v: v in hidden)[::-1]
         n = len(self.order)
         self._hidden = sum(v in hidden for v in self.order)
         self._bonus = [-3 * depth[v] for v in self.order] if tree.width > _NARROW else None

@@ -2,23 +2,20 @@
 
 from __future__ import annotations
 
-from satapx.formula import Formula, flatten
+from itertools import chain
+
+from satapx.formula import Formula, each_clause, flatten
 from satapx.oracles.preprocessor import preprocess
 from satapx.oracles.protocol import Meter
 from satapx.oracles.xor_encoding import direct_clauses
 from satapx.sat.gates import support_from_gates
 from satapx.sat.gauss import eliminate_rows
 from satapx.sat.padoa import backbone, independent_support
-from satapx.sat.part import UNSATISFIABLE, Part, compact
+from satapx.sat.part import UNSATISFIABLE, Part, compact, without_unused
 from satapx.sat.race import Attempt
 
 _SHORT_ROW = 3
 """Rows up to this length become clauses, which the preprocessor can work with."""
-
-
-def without_unused(formula: Formula) -> Part:
-    counted = formula.counted
-    return compact(formula.literals, formula.xors, counted, counted, formula.multiplier)
 
 
 def tidy(formula: Formula) -> Part:
@@ -34,8 +31,8 @@ def tidy(formula: Formula) -> Part:
 def simplify(formula: Formula) -> Part:
     """The steps that take about linear time. The result is tidy."""
     part = eliminate(eliminate_rows(without_unused(formula)))
-    # Gates between counted variables are rare once most variables are hidden.
-    if part.formula.num_vars < 2 * len(part.support):
+    # Gates between counted variables are rare once some variables are hidden.
+    if part.mostly_counted:
         support = support_from_gates(part)
         if len(support) < len(part.support):
             part = eliminate(Part(part.formula, support))
@@ -65,7 +62,7 @@ def eliminate(part: Part, thorough: bool = False) -> Part:
     short = (row for row in formula.xors if len(row[0]) <= _SHORT_ROW)
     given = [clause for row in short for clause in direct_clauses(*row)]
     frozen = [*part.support, *(v for row, _ in rows for v in row)]
-    clauses = preprocess([*formula.clauses, *given], frozen, thorough)
+    clauses = preprocess(chain(each_clause(formula.literals), given), frozen, thorough)
     if clauses is None:
         return UNSATISFIABLE
     units = {clause[0] for clause in clauses if len(clause) == 1}
