@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import csv
 import itertools
 import re
 import warnings
@@ -16,24 +15,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 from satapx.errors import InputError, InputWarning
+from satapx.io.table_row import CELL_ERROR, NUMERIC, is_heading, split_row
 from satapx.io.text import decode, printable
 
 MAX_FIELD = 10_000
 _MOST_HEADINGS, _ROWS_TRIED = 20, 40
-_CELL_ERROR = r"(?:N/A|NV|[A-Z/0]{3,10}[!?])(?![^\s,;\"])"
-"""What follows the # of a spreadsheet's error value, which is no comment."""
-_COMMENT_LINE = re.compile(rf'^[^\S\n]*"?(?:#(?!{_CELL_ERROR})|%|//|```).*', re.MULTILINE)
+_COMMENT_LINE = re.compile(rf'^[^\S\n]*"?(?:#(?!{CELL_ERROR})|%|//|```).*', re.MULTILINE)
 # A label may hold a marker, so after labels a comment has a space on both sides of its marker.
-_COMMENT_AFTER_NUMBERS = re.compile(rf"(?:(?<!#)#(?!{_CELL_ERROR})|//|(?<=\s)%).*")
+_COMMENT_AFTER_NUMBERS = re.compile(rf"(?:(?<!#)#(?!{CELL_ERROR})|//|(?<=\s)%).*")
 _COMMENT_AFTER_LABELS = re.compile(r'(?<=[ \t])(?:#|//|%)(?:[ \t][^"\n]*)?$', re.MULTILINE)
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
-_WORD_OR_QUOTED = re.compile(r'"([^"]*)"|(\S+)')
 _BLANK = ' \t,;"\xa0\u3000\f\v'
 _DIMACS = re.compile(r"p\s+(cnf|wcnf|pcnf)\s+\d+\s+\d+.*")
-_WORD = re.compile(r"(?<![\w.])[^\W\d]")
-_NO_VALUE = re.compile(rf"[-+]?(?i:nan|n/a|inf|infinity|null)|NA|None|#{_CELL_ERROR}")
+_DIMACS_GRAPH = re.compile(r"p\s+(sp|edges?|col|max|min)\s+\d+\s+\d+\s*")
+_TIGHT_COMMENT = re.compile(r'^[^\S\n]*"?([#%])\w', re.MULTILINE)
+_QUOTED_INDEX = re.compile(r'"[0-9]+"[ \t,;].*(?<!")$')
 _RULE = re.compile(r"[-=_*+|,;\s]+")
-_NUMERIC = re.compile(r"[-+]?\.?\d[\d.,]*")
 
 
 @dataclass(frozen=True)
@@ -73,7 +70,12 @@ class Table:
         text = decode(data, name).decode()
         if hint := _EXCEL_HINT.match(text):
             text = text[hint.end() - 1 :]
+        self.tight_comments: dict[str, int] = {}
+        """For each marker, the first line on which a word follows it at once, as in #tag."""
         if any(marker in text for marker in ("#", "%", "//", "```")):
+            for comment in _TIGHT_COMMENT.finditer(text) if labels else ():
+                if comment[1] not in self.tight_comments:
+                    self.tight_comments[comment[1]] = text.count("\n", 0, comment.end()) + 1
             trailing = _COMMENT_AFTER_LABELS if labels else _COMMENT_AFTER_NUMBERS
             text = trailing.sub("", _COMMENT_LINE.sub(" ", text))
         lines = text.split("\n")
@@ -84,16 +86,19 @@ class Table:
         self._empty_lines = np.flatnonzero([not line for line in lines]) + 1
         if not self.rows:
             raise InputError(f"{name}: the file holds no data")
-        self.delimiter = hint[1] if hint and hint[1] != " " else self._find_delimiter()
+        self.hinted = hint is not None
+        self.delimiter = (hint[1].strip(" ") or None) if hint else self._find_delimiter()
         self.header: list[str] = []
+        self._header_row = ""
         self.headings: list[tuple[int, list[str]]] = []
         self._drop_empty_columns()
         self._drop_headings(columns)
+        self._fit_header(columns)
 
     def fields(self, row: str) -> list[str]:
-        fields = _split(row, self.delimiter)
+        fields = split_row(row, self.delimiter)
         if self.delimiter == "\t" and len(fields) == 1 and not self._is_data(fields):
-            return _split(row, None)  # One row typed with spaces among rows with tabs.
+            return split_row(row, None)  # One row typed with spaces among rows with tabs.
         return fields
 
     def place(self, row: int) -> str:
@@ -103,7 +108,10 @@ class Table:
         raise InputError(f"{self.place(row)}: {cause}")
 
     def warn(self, row: int, cause: str) -> None:
-        warnings.warn(f"{self.place(row)}: {cause}", InputWarning, stacklevel=2)
+        self.warn_at(int(self.lines[row]), cause)
+
+    def warn_at(self, line: int, cause: str) -> None:
+        warnings.warn(f"{self.name}: line {line}: {cause}", InputWarning, stacklevel=2)
 
     def warn_of_headings(self) -> None:
         """A heading could be a mistyped row if it holds a number, or follows a full header."""
@@ -112,11 +120,10 @@ class Table:
             last = number == len(self.headings) - 1
             suspect = (last and number > 0) or len(fields) == width
             words = " ".join(fields).split()
-            numeric = any(map(_NUMERIC.fullmatch, words)) and not self.has_row_names
+            numeric = any(map(NUMERIC.fullmatch, words)) and not self.has_row_names
             second = self.delimiter and any(len(f) == width > 1 for _, f in self.headings[:number])
             if suspect and (numeric or (second and len(fields) == width)):
-                cause = "this row was taken for a heading, and skipped"
-                warnings.warn(f"{self.name}: line {line}: {cause}", InputWarning, stacklevel=2)
+                self.warn_at(line, "this row was taken for a heading, and skipped")
 
     def first_after_blank(self) -> int | None:
         """The first row that an empty line parts from the row before it."""
@@ -155,9 +162,12 @@ class Table:
         # Among equals, a mark seen only in the first rows, as in a title, comes last.
         data = "\n".join(self.rows[min(len(self.rows) // 2, _MOST_HEADINGS) :])
 
+        # So does one far rarer than another, as a stray semicolon among commas.
+        least = max(map(data.count, marks)) / 4
+
         def merit(mark: str | None) -> tuple[int, bool]:
-            fitting = sum(self._is_data(_split(row, mark)) for row in tried)
-            return fitting, mark is not None and mark in data
+            fitting = sum(self._is_data(split_row(row, mark)) for row in tried)
+            return fitting, mark is not None and data.count(mark) > least
 
         return max(candidates, key=merit)
 
@@ -171,53 +181,57 @@ class Table:
         for number, row in enumerate(self.rows[:_MOST_HEADINGS]):
             if _DIMACS.fullmatch(row):
                 self.fail(number, "this is a DIMACS formula, not a table; try satapx count")
-        for row, line in zip(self.rows[:_MOST_HEADINGS], self.lines, strict=False):
+            if _DIMACS_GRAPH.fullmatch(row):
+                self.fail(number, "this is a DIMACS graph, not a table; keep only u v weight")
+        for row, line in zip(self.rows, self.lines[:_MOST_HEADINGS].tolist(), strict=False):
             fields = self.fields(row)
             if _RULE.fullmatch(row):
                 self.headings.append((line, []))
                 continue
             named = sum(name.lower() in columns for name in self.header) > 1
-            if named or self._is_data(fields) or not _is_heading(fields):
+            if named or self._is_data(fields) or not is_heading(fields):
                 break
             self.headings.append((line, fields))
             self.header = [""] * (self.delimiter is None and row.startswith("\t")) + fields
+            self._header_row = row
         else:
             # With no data in sight, the first row with a number is reported for what it lacks.
-            numeric = (any(map(_NUMERIC.fullmatch, fields)) for _, fields in self.headings)
+            numeric = (any(map(NUMERIC.fullmatch, fields)) for _, fields in self.headings)
             self.header = []
             del self.headings[next(itertools.compress(itertools.count(), numeric), 0) :]
         self.rows, self.lines = self.rows[len(self.headings) :], self.lines[len(self.headings) :]
-        if len(self.header) != len(self.fields(self.rows[0])):
+
+    def _fit_header(self, columns: Collection[str]) -> None:
+        """The last heading is a header only if it has about a name for each column."""
+        if not self.header:
+            return
+        first, named = self.rows[0], len(self.header)
+        width = len(self.fields(first))
+        if named == width - 1 and self.header[0] and self._has_unheaded_index():
+            self.header.insert(0, "")
+            return
+        # A row may end in empty fields, and later columns may have no name.
+        most = max(width, first.count(self.delimiter) + 1 if self.delimiter else 0)
+        if sum(name.lower() in columns for name in self.header) > 1:
+            width, most = 0, max(most, *(len(self.fields(row)) for row in self.rows[:_ROWS_TRIED]))
+        if not width <= named <= most:
             self.header = []
 
-
-def _is_heading(fields: list[str]) -> bool:
-    """It has words, and no more numbers than other fields, or else only column numbers."""
-    named = [field for field in fields if field]
-    if fields and not fields[0] and named == list(map(str, range(len(named)))):
-        return True
-    numbers = sum(bool(_NUMERIC.fullmatch(field)) for field in named)
-    if any(map(_NO_VALUE.fullmatch, named)):
+    def _has_unheaded_index(self) -> bool:
+        """R's write.table, and pandas in print, put nothing above the column of row names."""
+        header, first = self._header_row, self.rows[0]
+        if self._labels and len(self.header) < 3:
+            return False
+        if header.startswith('"') and _QUOTED_INDEX.match(first):
+            return True
+        start = int(self.fields(first)[0] == "1")
+        numbered = (self.fields(row)[:1] == [str(n)] for n, row in enumerate(self.rows, start))
+        if len(self.rows) < 3 or not all(numbered):
+            return False
+        if header.startswith("  ") and len(header) == len(first) and not start:
+            return True
+        self.warn(0, "the first column may number the rows, but was read as data")
         return False
-    return 2 * numbers <= len(named) + 1 and any(map(_WORD.search, named))
-
-
-def _split(row: str, delimiter: str | None) -> list[str]:
-    if delimiter is None:
-        if '"' not in row:
-            return row.split()
-        return [quoted.strip() or word for quoted, word in _WORD_OR_QUOTED.findall(row)]
-    if '"' in row:
-        try:
-            fields = next(csv.reader([row], delimiter=delimiter, skipinitialspace=True))
-        except (csv.Error, ValueError):
-            fields = row.split(delimiter)
-    else:
-        fields = row.split(delimiter)
-    fields = list(map(str.strip, fields))
-    while fields and not fields[-1]:
-        fields.pop()
-    return fields
 
 
 def shown(text: str) -> str:

@@ -33,6 +33,9 @@ class Labels:
         text = unicodedata.normalize("NFC", cells.texts[code])
         if number := _WHOLE.fullmatch(text):
             return (number[1] or "") + number[2]
+        if line := cells.table.tight_comments.pop(text[:1], None):
+            cause = f"this line was skipped as a comment, though {shown(text)} is a label"
+            cells.table.warn_at(line, cause)
         other = self._alike.setdefault(
             unicodedata.normalize("NFKC", text).casefold().rstrip("."), text
         )

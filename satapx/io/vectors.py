@@ -18,8 +18,10 @@ from satapx.io.table_npy import read_npy
 from satapx.io.table_numbers import is_number, read_numbers
 from satapx.io.text import Source, read_bytes, source_name
 
-_INTEGERS = re.compile(r"(?:[0-9.,;\s\"{}\[\]]++|[-+][0-9])*+")
-_SEPARATORS = str.maketrans(',;"{}[]', " " * 7)
+_INTEGERS = re.compile(r"(?:[0-9.,;\s\"{}()\[\]]++|[-+][0-9]|set\(\))*+")
+_SEPARATORS = str.maketrans(',;"{}[]()set', " " * 12)
+_NEXT_SET = re.compile(r"[\]}][\s,;]*[\[{]|\)[\s,;]*\([\d'\"]")
+_TUPLE = re.compile(r"\s*\(.*\),?\s*")
 
 
 def read_vectors(sources: Sequence[Source], ring: Ring) -> list[Array]:
@@ -121,8 +123,25 @@ def _set_cells(data: bytes, name: str) -> Cells:
         if len(table.headings) and len(table.rows) <= len(table.headings):
             table.warn(0, "the rows above this one were taken for headings, and skipped")
         table.warn_of_headings()
+        _check_brackets(table)
         start = table.has_row_names
         return table.cells(row.translate(_SEPARATORS).split()[start:] for row in table.rows)
     table = Table(data, name, lambda _: True, labels=True)
-    rows = (table.fields(row.strip().strip("{}[]")) for row in table.rows)
+    _check_brackets(table)
+    if (mark := table.delimiter) and not table.hinted:
+        unmarked = [row for row, text in enumerate(table.rows) if mark not in text]
+        spaced = [row for row in unmarked if " " in table.rows[row].strip()]
+        if len(spaced) > 2 * (len(table.rows) - len(unmarked)):
+            cause = f"this row was read as one item, as a few others have {shown(mark)}"
+            table.warn(spaced[0], f"{cause}; a first line 'sep= ' or 'sep=,' settles it")
+    brackets = "{}[]()" if all(map(_TUPLE.fullmatch, table.rows)) else "{}[]"
+    texts = (row.strip().removesuffix(",") for row in table.rows)
+    rows = (table.fields("" if text == "set()" else text.strip(brackets)) for text in texts)
     return table.cells([item for item in fields if item] for fields in rows)
+
+
+def _check_brackets(table: Table) -> None:
+    """A nested list, as in JSON, is read rightly only if it has each set on a line of its own."""
+    for row, text in enumerate(map(str.strip, table.rows)):
+        if text in ("{", "[", "]", "}") or (text[0] in "{[(" and _NEXT_SET.search(text)):
+            table.fail(row, "this looks like a nested list; write one whole set on each line")
