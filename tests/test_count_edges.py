@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from satapx import EdgeCountConstants, InputError, OracleError, count_edges, count_ov
-from satapx.graphs import edge_count
+from satapx.graphs import auto, deciders, edge_count
 from satapx.graphs.deciders import Scan
 from satapx.graphs.sample_neighbours import sample_neighbours
 from satapx.graphs.tally import Tally
@@ -74,7 +74,7 @@ def test_auto_takes_the_cheap_way_and_counts_its_queries(shape, n, method, most_
 
 def test_small_or_demanding_counts_are_exact():
     case = Bicliques(300, 200, [(7, 9)])
-    for options in {}, {"epsilon": 1e-300}, {"method": "exact"}, {"delta": 5e-324}:
+    for options in {}, {"epsilon": 1e-300}, {"method": "exact"}, {"delta": 1e-300}:
         result = count_edges(*case.oracles[:3], **options)
         assert (result.lower, result.value, result.upper, result.exact) == (63, 63, 63, True)
 
@@ -112,6 +112,27 @@ def test_a_lying_oracle_is_outvoted():
 
     assert [count(1 / 3).value for _ in range(5)] == [10] * 5
     assert [count(0).value for _ in range(5)] != [10] * 5
+
+
+def test_a_zero_from_an_oracle_that_can_err_is_not_called_exact():
+    case = graph("empty", 100_000)
+    for method in "auto", "edge-count":
+        result = count_edges(*case.oracles, oracle_error=0.01, method=method)
+        assert (result.upper, result.proven, result.exact) == (0, True, False)
+
+
+def test_the_oracle_and_the_sampler_share_one_delta(monkeypatch):
+    shares = []
+    for module, name, place in (auto, "SampleEvidence", 2), (deciders, "Majority", 1):
+
+        def recorded(*args, real=getattr(module, name), place=place):  # noqa: B008
+            shares.append(args[place])
+            return real(*args)
+
+        monkeypatch.setattr(module, name, recorded)
+    count_edges(*graph("wide biclique").oracles, oracle_error=0.1, delta=0.3)
+    assert len(shares) == 2
+    assert sum(shares) == pytest.approx(0.3)
 
 
 def test_sample_neighbours_is_uniform_and_finds_all_of_few():
@@ -172,6 +193,13 @@ def test_the_depth_limit_ends_edge_count(rounds):
     assert len(rounds) == 2
     assert "depth limit" in result.note
     assert within(result, 4000)
+
+
+def test_edge_count_never_estimates_below_the_edges_it_saw():
+    constants = EdgeCountConstants(xi=3, neighbours=2, small=1, core_draws=1, depth=9)
+    case = Bicliques(50, 50, [(2, 1)])  # Half of all halvings lose every edge.
+    results = [by_edge_count(case, constants=constants, seed=seed) for seed in range(8)]
+    assert all(result.lower == 2 <= result.value for result in results)
 
 
 def test_the_papers_constants_always_count_exactly():

@@ -119,4 +119,6 @@ def _relative_degrees(tally: Tally, sample: Indices, x: Indices) -> Array:
         degrees[columns] += np.count_nonzero(block, axis=0)
         tally.adjacency_queries += block.size
         tally.show("estimating degrees")
+    # These edges were seen, so no estimate may be below them, let alone 0.
+    tally.lower = max(tally.lower, int(degrees.sum()))
     return degrees / len(sample)

@@ -120,7 +120,7 @@ class Job:
 
     def _count(self, graph: Graph, oracle: Oracle, start: Count, report: Report | None) -> Count:
         rng = np.random.default_rng(self.seed)
-        failure = max(float(self.delta) * _ORACLE_SHARE, 5e-324)
+        failure = float(self.delta) * _ORACLE_SHARE
         with ExitStack() as resources:
             decider = oracle.decider(graph, rng, failure, resources)
             tally = Tally(graph, decider, rng, start, report)
