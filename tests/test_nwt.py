@@ -72,6 +72,21 @@ def test_arrays_of_any_type_and_masks(kind):
     assert count_nwt(matrices=matrices, method="exact").value == truth
 
 
+@pytest.mark.parametrize("kinds", [("i1",) * 3, ("i8",) * 3, ("u8", "i8", "i8")])
+def test_full_integer_matrices_agree_before_and_after_conversion(kinds):
+    rng, shapes = np.random.default_rng(5), [(20, 30), (30, 40), (40, 20)]
+    ab, bc, ca = matrices = [
+        rng.integers(np.iinfo(kind).min, np.iinfo(kind).max, shape, kind)
+        for kind, shape in zip(kinds, shapes, strict=True)
+    ]
+    truth = (ab.astype(object)[:, :, None] + bc.astype(object) + ca.T[:, None] < 0).reshape(20, -1)
+    graph = DenseTriangles.from_matrices(matrices)
+    for draws in 100, 1000:
+        us, vs = rng.integers(20, size=draws), rng.integers(1200, size=draws)
+        assert graph.adjacent(us, vs).tolist() == truth[us, vs].tolist()
+    assert count_nwt(matrices=matrices, method="exact").value == truth.sum()
+
+
 @pytest.mark.parametrize(("n", "density"), [(500, 0.9), (1500, 0.07)])
 def test_large_graphs_against_a_matrix_formula(n, density):
     rng = np.random.default_rng(4)

@@ -183,3 +183,13 @@ def test_empty_lists_and_vectors():
 def test_bad_input_is_named(rows, options, message):
     with pytest.raises(InputError, match=message):
         count_ov(rows, **options)
+
+
+@pytest.mark.parametrize("width", [5, 64, 130])
+def test_vectors_agree_before_and_after_they_are_all_packed(width):
+    rng = np.random.default_rng(6)
+    a, b = rng.integers(2, size=(2, 1000, width))
+    graph = ov_graph(a, b, parse_ring("gf2"), sets=False)
+    for draws in 100, 1000, 100:
+        us, vs = rng.integers(1000, size=(2, draws))
+        assert graph.adjacent(us, vs).tolist() == ((a[us] * b[vs]).sum(axis=1) % 2 == 0).tolist()

@@ -30,8 +30,7 @@ def ov_graph(a: Any, b: Any, ring: Ring, sets: bool, keep_sets: bool = False) ->
         sides = [np.zeros((len(side), 1), np.uint8) for side in sides]
     if ring.size > 2:
         return RingVectors(sides[0], sides[-1], ring)
-    packed = [pack(side) for side in sides]
-    return BitVectors(packed[0], packed[-1], sides[0].shape[1], ring)
+    return BitVectors(sides[0], sides[-1], sides[0].shape[1], ring)
 
 
 def as_vectors(rows: Any, ring: Ring, name: str) -> Array:

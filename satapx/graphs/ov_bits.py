@@ -18,21 +18,32 @@ from satapx.graphs.williams_yu import Trials
 
 class BitVectors(Problem):
     def __init__(self, a: Array, b: Array, width: int, ring: Ring) -> None:
-        self.sides, self.width, self._ring = (a, b), width, ring
+        """Rows of words, or of one byte for each bit: a short sample needs only a few packed."""
+        self._given, self.width, self._ring = (a, b), width, ring
         self.sizes = len(a), len(b)
-        self.words: int = a.shape[1]
+        self.words = -(-width // 64)
+        self._looked_up = 0
         self.draw_cost = 7 + 2.5 * self.words
         self._combine: np.ufunc = np.bitwise_xor if ring.modulus else np.bitwise_or
 
+    @property
+    def sides(self) -> tuple[Array, Array]:
+        a, b = self._given
+        packed = _as_words(a)
+        self._given = packed, packed if b is a else _as_words(b)
+        return self._given
+
+    def __getstate__(self) -> dict[str, object]:
+        return vars(self) | {"_given": self.sides}
+
     def adjacent(self, us: Indices, vs: Indices) -> Array:
-        a, b = self.sides
-        step = 4 * BATCH // self.words
-        return np.concatenate(
-            [
-                bits.orthogonal(a.take(us[part], axis=0), b.take(vs[part], axis=0), self._combine)
-                for part in slices(max(len(us), 1), step)
-            ]
-        )
+        self._looked_up += len(us)
+        a, b = self._given if 8 * self._looked_up < sum(self.sizes) else self.sides
+        found = np.empty(len(us), bool)
+        for part in slices(len(us), 4 * BATCH // self.words):
+            x, y = _as_words(a.take(us[part], axis=0)), _as_words(b.take(vs[part], axis=0))
+            found[part] = bits.orthogonal(x, y, self._combine)
+        return found
 
     def exact_cost(self, region: Region) -> float:
         return bits.count_cost(region.sizes, self.width)
@@ -55,6 +66,10 @@ class BitVectors(Problem):
         if self._ring.modulus:
             return RingVectors(a, b, self._ring).encode(circuit)
         return encode_disjoint(circuit, self.sizes, self.width, a.nonzero(), b.nonzero())
+
+
+def _as_words(rows: Array) -> Array:
+    return rows if rows.dtype == np.uint64 else bits.pack(rows)
 
 
 def encode_disjoint(

@@ -10,7 +10,7 @@ import numpy as np
 
 from satapx.errors import InputError
 from satapx.graphs.edge_list import EdgeList
-from satapx.graphs.exact_numbers import as_weights
+from satapx.graphs.exact_numbers import as_weights, fitted
 from satapx.graphs.graph import LEFT, RIGHT, Array, Indices, Region, slices, tiles, total
 from satapx.graphs.triangles import Arcs, Triangles, Weights
 
@@ -35,12 +35,19 @@ class DenseTriangles(Triangles):
         self._parts = len(ab.rough), *bc.rough.shape
 
     @classmethod
-    def from_matrices(cls, matrices: Sequence[Any]) -> DenseTriangles:
+    def from_matrices(cls, matrices: Sequence[Any]) -> Triangles:
         """The weights of ab, bc and ca. None, NaN, +inf or a mask marks a missing edge."""
         given = [_split_missing(matrix) for matrix in matrices]
         shapes = [values.shape for values, _ in given]
         if len(shapes) != 3 or any(shapes[i - 1][1] != shapes[i][0] for i in range(3)):
             raise InputError(f"the matrices must be A×B, B×C and C×A, not of shapes {shapes}")
+        if all(values.dtype.kind in "iu" and not missing.any() for values, missing in given):
+            return IntegerMatrices(given)
+        return cls.converted(given)
+
+    @classmethod
+    def converted(cls, given: list[tuple[Array, Array]]) -> DenseTriangles:
+        """From three matrices, each with the mask of its missing edges."""
         weights = Weights(*_on_one_scale([values for values, _ in given]))
         for rough, (_, missing) in zip(weights.rough, given, strict=True):
             if missing.any():
@@ -130,6 +137,40 @@ class DenseTriangles(Triangles):
 
         ab, bc, ac = map(present, (self._ab, self._bc, self._ac))
         return ab, bc, ac, bc.tails * self._parts[2] + bc.heads
+
+
+class IntegerMatrices(Triangles):
+    """Full matrices of integers, converted only if a short sample does not settle the count."""
+
+    draw_cost = DenseTriangles.draw_cost
+
+    def __init__(self, given: list[tuple[Array, Array]]) -> None:
+        self._given, self._matrices = given, [values for values, _ in given]
+        self.sizes = len(self._matrices[0]), self._matrices[1].size
+        self.planning_cost = float(sum(matrix.size for matrix in self._matrices))
+        self._looked_up = 0
+
+    @cached_property
+    def _dense(self) -> DenseTriangles:
+        return DenseTriangles.converted(self._given)
+
+    def adjacent(self, us: Indices, vs: Indices) -> Array:
+        self._looked_up += len(us)
+        if self._looked_up * self.draw_cost > self.planning_cost:
+            return self._dense.adjacent(us, vs)
+        ab, bc, ca = self._matrices
+        b, c = np.divmod(vs, len(ca))
+        negative: Array = fitted(ab[us, b]) + fitted(bc[b, c]) + fitted(ca[c, us]) < 0
+        return negative
+
+    def exact_cost(self, region: Region) -> float:
+        return self._dense.exact_cost(region)
+
+    def count(self, region: Region) -> Iterator[int]:
+        return self._dense.count(region)
+
+    def arcs(self) -> tuple[Arcs, Arcs, Arcs, Indices]:
+        return self._dense.arcs()
 
 
 def _on_one_scale(matrices: list[Array]) -> list[Array]:
