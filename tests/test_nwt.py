@@ -164,3 +164,18 @@ def test_graphs_without_triangles():
 def test_bad_input_is_named(options, message):
     with pytest.raises(InputError, match=message):
         count_nwt(**options)
+
+
+@pytest.mark.parametrize(("near", "third", "truth"), [(2000, -4000, 0), (-2000, 3999, 1)])
+def test_three_roundings_in_one_direction_do_not_flip_a_sign(near, third, truth):
+    edges = [(1, 2, 2**61 + near), (2, 3, near - 2**61), (3, 1, third)]
+    assert count_nwt(edges).value == truth
+
+
+def test_wedges_are_drawn_uniformly():
+    rng = np.random.default_rng(7)
+    edges = [(u, v, int(rng.integers(-9, 9))) for u in range(7) for v in range(u) if u + v != 6]
+    graph = SparseTriangles(edge_list(edges, None))
+    share = graph.draw(rng, 100_000) / 100_000
+    assert share == pytest.approx(brute_triangles(edges) / graph.candidates, abs=0.006)
+    assert share > 0.1

@@ -193,3 +193,14 @@ def test_vectors_agree_before_and_after_they_are_all_packed(width):
     for draws in 100, 1000, 100:
         us, vs = rng.integers(1000, size=(2, draws))
         assert graph.adjacent(us, vs).tolist() == ((a[us] * b[vs]).sum(axis=1) % 2 == 0).tolist()
+
+
+@pytest.mark.parametrize("modulus", [1181, 2357, 4099, 65521])
+def test_products_near_the_limit_of_single_precision_are_exact(modulus):
+    a, b = modulus - np.random.default_rng(7).integers(1, 99, size=(2, 1000, 3))
+    b[:, 2] = [
+        -int(x[:2] @ y[:2]) * pow(int(x[2]), -1, modulus) % modulus
+        for x, y in zip(a, b, strict=True)
+    ]
+    truth = np.count_nonzero(a @ b.T % modulus == 0)
+    assert count_ov(a, b, ring=f"z{modulus}", method="exact").value == truth >= 1000
