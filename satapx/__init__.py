@@ -3,7 +3,14 @@
 from typing import TYPE_CHECKING
 
 from satapx.api import apx_to_d, count, count_exact
-from satapx.errors import InputError, InputWarning, OracleError, SatapxError
+from satapx.errors import (
+    InputError,
+    InputWarning,
+    MissingPackageError,
+    OracleError,
+    SatapxError,
+    WorkerError,
+)
 from satapx.formula import Formula
 from satapx.io.dimacs import read_dimacs
 from satapx.io.dimacs_writer import to_dimacs
@@ -25,11 +32,13 @@ __all__ = [
     "IncrementalOracle",
     "InputError",
     "InputWarning",
+    "MissingPackageError",
     "Oracle",
     "OracleError",
     "PaperOptions",
     "Progress",
     "SatapxError",
+    "WorkerError",
     "apx_to_d",
     "count",
     "count_3sum",

@@ -22,7 +22,7 @@ class Count:
     lower: int
     upper: int
     exact: bool
-    """`value` is the count, with certainty."""
+    """`value` is the count, to the digit."""
     proven: bool = True
     """`value` is within a factor 1 + `epsilon` with probability 1 − `delta`; else heuristic."""
     epsilon: float

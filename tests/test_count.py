@@ -17,6 +17,7 @@ from pysat.formula import CNF
 import satapx
 from cnf_benchmarks.generators import random_3cnf
 from satapx import Formula, InputError
+from satapx.oracles.choice import CNF_SOLVERS
 from satapx.oracles.ganak import ganak_installed
 from tests.brute import brute_count, formulas
 from tests.shapes import hamming_ball, path, random_circuit
@@ -59,6 +60,17 @@ def test_a_pysat_formula_keeps_its_unused_variables():
     assert satapx.count(cnf).value == satapx.count(Formula(cnf)).value == 16
 
 
+@pytest.mark.parametrize("solver", CNF_SOLVERS)
+def test_every_solver_takes_a_formula_that_simplifies_to_nothing(solver):
+    assert satapx.count([[1]], solver=solver).value == 1
+
+
+def test_a_wide_sparse_formula_runs_until_it_is_stopped():
+    result = satapx.count(random_3cnf(4000, 3000), timeout=4)
+    assert result.stopped == "timeout"
+    assert result.lower <= result.upper
+
+
 def test_assumptions():
     formula, _ = path(10)
     assert satapx.count(formula, assumptions=[1, -10]).value == path(7)[1]
@@ -78,7 +90,7 @@ def test_many_components():
 
 def test_a_tiny_epsilon_lists_the_models():
     formula, truth = hamming_ball()
-    result = satapx.count(formula, 1e-300, method="cells")
+    result = satapx.count(formula, 1e-30, method="cells")
     assert (result.value, result.exact) == (truth, True)
 
 
@@ -91,6 +103,19 @@ def test_a_seed_fixes_the_answer(method):
     assert {r.value for r in others} != {first.value}
 
 
+@pytest.mark.parametrize("quick_seconds", [0, 0.02])
+def test_cells_give_one_answer_on_any_number_of_workers(quick_seconds, monkeypatch):
+    monkeypatch.setattr("satapx.runtime.crew._QUICK_SECONDS", quick_seconds)
+    runs = [satapx.count(path(30)[0], 0.3, method="cells", jobs=jobs) for jobs in (1, 2, 5)]
+    assert len({(r.value, r.lower, r.upper, r.oracle_calls) for r in runs}) == 1
+
+
+def test_a_quick_count_starts_no_worker(monkeypatch):
+    monkeypatch.setattr("satapx.runtime.crew._QUICK_SECONDS", 60)
+    monkeypatch.delattr("satapx.runtime.local.LocalPool.add")
+    assert not satapx.count(path(12)[0], method="cells", jobs=2).exact
+
+
 def test_progress_holds_the_count_throughout():
     formula, truth = path(26)
     seen = []
@@ -101,17 +126,13 @@ def test_progress_holds_the_count_throughout():
 
 
 @pytest.mark.skipif(not ganak_installed(), reason="pyganak has no wheel here")
-def test_ganak_answers_when_it_is_first_and_only_with_two_jobs(monkeypatch):
-    def endless(*_):
-        while True:
-            yield 0
-
-    formula, truth = path(200)
+def test_ganak_answers_when_it_is_first_and_only_with_two_jobs():
+    # Unsimplified, and hidden among XOR rows: hopeless but for Ganak's own simplifier.
+    rows = [[v, v + 1, v + 200, v + 400] for v in range(1, 201)]
+    formula = Formula([], xors=rows, projection=range(1, 402))
+    raced = satapx.count(formula, 1e-6, simplify=False, jobs=2, timeout=60)
+    assert (raced.value, raced.method) == (2**400, "ganak")
     assert "ganak" not in satapx.count(formula).method
-    monkeypatch.setattr("satapx.sat.portfolio.count_exactly", endless)
-    monkeypatch.setattr("satapx.api._GANAK_AFTER_SECONDS", 0)
-    result = satapx.count(formula, jobs=2)
-    assert (result.value, result.exact) == (truth, True)
 
 
 def test_repeated_counts_do_not_grow():

@@ -44,7 +44,9 @@ def test_the_calls_reported_are_the_calls_made(method):
     [("cells", {"timeout": 60}), ("cells", {"jobs": 2}), ("apx-to-d", {"timeout": 60, "jobs": 2})],
     ids=str,
 )
-def test_local_functions_and_classes_work_in_other_processes(method, limits, tmp_path):
+def test_local_functions_and_classes_work_in_other_processes(method, limits, tmp_path, monkeypatch):
+    monkeypatch.setattr("satapx.runtime.crew._QUICK_SECONDS", 0)
+
     class Local(ListingOracle):
         def __init__(self, formula):
             super().__init__(formula)

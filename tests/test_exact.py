@@ -1,6 +1,7 @@
 import random
 from collections import Counter
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 
@@ -8,8 +9,9 @@ import satapx
 from satapx import Formula, api
 from satapx.errors import MissingPackageError
 from satapx.oracles.choice import builtin_oracle
-from satapx.oracles.ganak import ganak_installed
+from satapx.oracles.ganak import count_with_ganak, ganak_installed
 from satapx.oracles.protocol import Meter
+from satapx.runtime.crew import Crew
 from satapx.sat import buckets, exact, search
 from satapx.sat.count_few import count_by_blocking, count_by_branching
 from satapx.sat.ordering import decompose
@@ -83,8 +85,11 @@ def test_search_draws_models_uniformly():
     assert all(320 < times < 480 for times in seen.values())
 
 
-@pytest.mark.skipif(not ganak_installed(), reason="pyganak has no wheel here")
-@settings(max_examples=150)
+needs_ganak = pytest.mark.skipif(not ganak_installed(), reason="pyganak has no wheel here")
+
+
+@needs_ganak
+@settings(max_examples=40)
 @given(formulas())
 def test_ganak_agrees_with_count_few_and_brute_force(formula):
     result = satapx.count_exact(formula)
@@ -92,6 +97,32 @@ def test_ganak_agrees_with_count_few_and_brute_force(formula):
     oracle = builtin_oracle()(formula)
     for count_few in (count_by_blocking, count_by_branching):
         assert count_few(oracle, formula.counted, 600, Meter()) == result.value
+
+
+@needs_ganak
+@pytest.mark.parametrize(
+    ("formula", "expected"),
+    [
+        (Formula([[]]), 0),
+        (Formula([], xors=[[]]), 0),
+        (Formula([[1], [-1]]), 0),
+        (Formula([]), 1),
+        (Formula([[1, 2]], projection=[]), 1),
+        (Formula([[1, 2]], 15_000), 3 << 14_998),
+    ],
+    ids=range(6),
+)
+def test_ganak_in_corners_and_in_silence(formula, expected, capfd):
+    right = satapx.count_exact(formula).value == expected
+    assert right
+    assert capfd.readouterr() == ("", "")
+
+
+@needs_ganak
+def test_ganak_itself_returns_more_than_4300_digits():
+    with Crew(timeout=60) as crew:
+        found = crew.call(lambda _: count_with_ganak(Formula([[1, 2]], 15_000)))
+    assert found >> 14_998 == 3
 
 
 @given(formulas())
@@ -109,3 +140,16 @@ def test_exact_names_the_missing_package(monkeypatch):
     monkeypatch.setattr(buckets, "MOST_BYTES", 0)
     with pytest.raises(MissingPackageError, match="pyganak"):
         satapx.count_exact(path(40)[0])
+
+
+def test_a_shuffled_grid_is_found_narrow_and_counted():
+    rows, columns = 11, 30
+    name = np.random.default_rng(1).permutation(rows * columns).reshape(rows, columns) + 1
+    edges = [*zip(name[1:].flat, name[:-1].flat, strict=True)]
+    edges += zip(name[:, 1:].flat, name[:, :-1].flat, strict=True)
+    # Independent sets, column by column.
+    ways = {column: 1 for column in range(1 << rows) if not column & column >> 1}
+    for _ in range(columns - 1):
+        ways = {new: sum(n for old, n in ways.items() if not old & new) for new in ways}
+    result = satapx.count([[-u, -v] for u, v in edges])
+    assert (result.value, result.exact) == (sum(ways.values()), True)

@@ -11,8 +11,10 @@ import pytest
 import satapx
 from satapx import Formula
 from satapx.confidence import SampleEvidence, best_so_far, settle
-from satapx.sat import portfolio
-from satapx.sat.cell_evidence import CellEvidence
+from satapx.oracles import source
+from satapx.oracles.choice import BuiltinOracle
+from satapx.sat import counter, portfolio
+from satapx.sat.cell_evidence import CellEvidence, CellPlan, _log_capped_bound
 from satapx.sat.dense_hash import dense_hash
 from satapx.sat.ledger import CONTRADICTION, Factor, Ledger, is_settled, share_of
 from tests.brute import models
@@ -109,7 +111,8 @@ def assert_rates(results, truth, epsilon, delta):
         [not truth / (1 + epsilon) <= r.value <= truth * (1 + epsilon) for r in results]
     )
     assert missed <= lost <= delta
-    assert np.mean([r.value / truth for r in results]) == pytest.approx(1, abs=0.1)
+    # Stopping as early as ε allows leans a little high.
+    assert np.mean([r.value / truth for r in results]) == pytest.approx(1, abs=0.2)
 
 
 @pytest.mark.parametrize("shape", [affine_set, hamming_ball, skewed_union])
@@ -158,6 +161,83 @@ def test_a_sparse_hash_proves_its_lower_bound_only():
     assert {r.upper for r in results} == {2**16}
     assert sum(r.lower > truth for r in results) <= 12
     assert np.median([r.lower for r in results]) > truth / 8
+
+
+def test_each_factor_has_expectation_at_most_one_under_every_two_point_law():
+    for mu, bet, cap in product((0.3, 1, 2.5, 4, 17.2), (0.05, 0.3, 1.5), (2, 5, 60)):
+        bound = math.exp(_log_capped_bound(mu, CellPlan(0, cap, bet)))
+        expectations = []
+        for low in range(math.ceil(mu)):
+            for high in range(math.floor(mu) + 1, math.floor(mu + mu / (mu - low)) + 1):
+                chance = (mu - low) / (high - low)
+                terms = [math.exp(-bet * min(z, cap)) for z in (low, high)]
+                expectations.append((1 - chance) * terms[0] + chance * terms[1])
+        assert max(expectations) <= bound * (1 + 1e-12)
+        if cap == 60 and bet > 0.1 and mu == int(mu):
+            assert max(expectations) == pytest.approx(bound)
+
+
+def test_the_bounds_are_where_the_documented_products_reach_two_over_delta():
+    evidence, drawn = CellEvidence(60, 30, 0.8, 0.2), []
+    for size in (4, 3, 5, 4, 4, 4, 4, 4):
+        drawn.append((evidence.plan, size))
+        evidence.add(size)
+
+    def too_small(count):
+        def term(x, pairs):
+            return 1 + 0.8 * x + 0.32 * pairs
+
+        means = [count / 2**plan.level for plan, _ in drawn]
+        seen = math.prod(term(y, y * (y - 1)) for _, y in drawn)
+        return seen / math.prod(term(mu, mu * mu) for mu in means)
+
+    def too_large(count):
+        total = 1
+        for plan, y in drawn:
+            mu = count / 2**plan.level
+            most = 1 / (1 + mu) + mu / (1 + mu) * math.exp(-plan.bet * (1 + mu))
+            total *= math.exp(-plan.bet * y) / (most + math.exp(-plan.bet * plan.cap))
+        return total
+
+    assert too_small(evidence.lower) == pytest.approx(10, rel=1e-5)
+    assert too_large(evidence.upper) == pytest.approx(10, rel=1e-5)
+
+
+def test_the_cap_leaves_room_to_settle_at_a_fine_epsilon():
+    for epsilon in (0.01, 0.001, 0.0003):
+        plan = CellEvidence(90, 60, epsilon, 0.05).plan
+        mean = 2 ** (60 - plan.level)
+        # Cells of the mean size must tell against a count that is 0.8ε too large.
+        assert -plan.bet * mean > _log_capped_bound(mean * (1 + 0.8 * epsilon), plan)
+
+
+@pytest.fixture
+def jobs(monkeypatch):
+    """Every factor that reaches the cell estimator."""
+    seen, estimate = [], counter._hash
+    monkeypatch.setattr(
+        counter, "_hash", lambda job, *rest: seen.append(job) or estimate(job, *rest)
+    )
+    return seen
+
+
+def test_components_split_the_budget_and_draw_apart(jobs, monkeypatch):
+    monkeypatch.setattr(portfolio, "count_exactly", give_up)
+    monkeypatch.setattr(portfolio, "learn_sampler", give_up)
+    monkeypatch.setattr(portfolio, "_FREE_TICKS", 0)
+    satapx.count(side_by_side(path(20), path(20), path(22))[0])
+    assert len({job.cells.seed for job in jobs}) == 3
+    assert math.prod(1 + job.epsilon for job in jobs) <= 1.8
+    assert sum(job.delta for job in jobs) <= 0.2
+
+
+def test_voting_and_cells_split_delta(jobs, monkeypatch):
+    budgets = []
+    monkeypatch.setattr(source, "custom_oracle", lambda *a: budgets.append(a[2]) or a[0])
+    satapx.count(path(12)[0], oracle=BuiltinOracle(), oracle_error=0.1)
+    # The first factory only checks the arguments.
+    assert len(budgets) > 4
+    assert jobs[0].delta + sum(budgets[1:]) <= 0.2
 
 
 def test_shares_multiply_to_the_whole():

@@ -48,7 +48,7 @@ def count_by_buckets(
     entries, peak = _sizes(tree, position)
     if 8 * num_primes * peak > MOST_BYTES:
         return None
-    yield 25 * len(position) + 3 * len(clauses) + entries * pass_over / 300
+    yield 25 * len(position) + 3 * len(clauses) + entries * pass_over / 120
     primes = np.array(_primes(num_primes), np.int64)
     own_clauses: dict[int, list[Clause]] = {v: [] for v in position}
     for clause in clauses:

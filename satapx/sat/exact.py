@@ -12,7 +12,7 @@ from satapx.sat.components import components
 from satapx.sat.count_few import count_few
 from satapx.sat.ordering import decompose
 from satapx.sat.part import Part
-from satapx.sat.race import CERTAIN, Attempt, finish, limited
+from satapx.sat.race import CERTAIN, Attempt, finish, limited, surcharged
 from satapx.sat.search import MOST_BYTES, Search, table_bytes
 from satapx.sat.simplify import simplify, simplify_further
 
@@ -30,7 +30,9 @@ def count_exactly(part: Part) -> Attempt[tuple[int, str] | None]:
     bucket_ticks = next(buckets, math.inf)
     if table_bytes(formula.num_vars, len(clauses)) < MOST_BYTES / 2:
         yield 10 * formula.num_vars + part.size / 2
-        found = yield from limited(Search(clauses, tree, hidden).count(), bucket_ticks / 2)
+        search = limited(Search(clauses, tree, hidden).count(), bucket_ticks / 2)
+        # Where no small separator exists, only propagation can save the search.
+        found = yield from (search if 6 * tree.width < formula.num_vars else surcharged(search, 3))
         if found is not None:
             return found, "search"
     if bucket_ticks == math.inf:

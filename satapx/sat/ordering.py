@@ -1,8 +1,9 @@
-"""A tree decomposition by the minimum-degree rule, and the variable orders it gives."""
+"""Tree decompositions, and the variable orders that they give."""
 
 from __future__ import annotations
 
 import heapq
+from collections import defaultdict
 from collections.abc import Container, Sequence
 from dataclasses import dataclass
 
@@ -14,11 +15,16 @@ WIDEST_BAG = 150
 LONGEST_CLAUSE = 12
 """Longer clauses are left out of the graph: branching soon satisfies them, and as cliques they
 would hide the structure of the rest."""
+_NARROW_ENOUGH = 12
+_WIDEST_SWEEP = 26
+"""A sweep serves bucket elimination, which has no use for wider ones."""
+
+Graph = dict[int, set[int]]
 
 
 @dataclass(frozen=True)
 class Decomposition:
-    bags: dict[int, set[int]]
+    bags: Graph
     """In order of elimination: each variable, with its neighbours at that moment."""
     core: list[int]
     """The variables left when every degree had passed WIDEST_BAG."""
@@ -72,27 +78,43 @@ def _centroid(root: int, links: dict[int, list[int]]) -> int:
 
 
 def decompose(clauses: Sequence[Clause], last: Container[int] = ()) -> Attempt[Decomposition]:
-    """Eliminate a variable of least degree, again and again; those in `last` after all others."""
-    neighbours: dict[int, set[int]] = {}
+    """The narrowest of three elimination orders, with the variables in `last` after all others.
+
+    Least degree first suits most formulas. Grids and unrolled time steps want a sweep instead:
+    by the encoder's numbering, or by distance from one end.
+    """
+    graph: Graph = {}
     for clause in clauses:
         scope = set(map(abs, clause))
         for v in scope:
-            neighbours.setdefault(v, set()).update(scope if len(scope) <= LONGEST_CLAUSE else ())
-    for v, around in neighbours.items():
+            graph.setdefault(v, set()).update(scope if len(scope) <= LONGEST_CLAUSE else ())
+    for v, around in graph.items():
         around.discard(v)
-    queue = [(v in last, len(around), v) for v, around in neighbours.items()]
+    covers_all = max(map(len, clauses), default=0) <= LONGEST_CLAUSE
+    tree = Decomposition(*(yield from _by_degree(graph, last)), covers_all)
+    for sweep in (sorted, _by_distance):
+        if tree.width > _NARROW_ENOUGH:
+            order = sorted(sweep(graph), key=lambda v: v in last)
+            if bags := (yield from _in_order(graph, order, min(tree.width - 2, _WIDEST_SWEEP))):
+                tree = Decomposition(bags, [], covers_all)
+    return tree
+
+
+def _by_degree(graph: Graph, last: Container[int]) -> Attempt[tuple[Graph, list[int]]]:
+    left = {v: set(around) for v, around in graph.items()}
+    queue = [(v in last, len(around), v) for v, around in left.items()]
     heapq.heapify(queue)
-    bags: dict[int, set[int]] = {}
+    bags: Graph = {}
     ticks = 0.0
     while queue:
         _, degree, v = heapq.heappop(queue)
-        if v in bags or degree != len(neighbours[v]):
+        if v in bags or degree != len(left[v]):
             continue
         if degree > WIDEST_BAG:
             break
-        bag = bags[v] = neighbours.pop(v)
+        bag = bags[v] = left.pop(v)
         for u in bag:
-            around = neighbours[u]
+            around = left[u]
             around |= bag
             around -= {u, v}
             heapq.heappush(queue, (u in last, len(around), u))
@@ -101,6 +123,36 @@ def decompose(clauses: Sequence[Clause], last: Container[int] = ()) -> Attempt[D
             yield ticks
             ticks = 0
     yield ticks
-    return Decomposition(
-        bags, sorted(neighbours), max(map(len, clauses), default=0) <= LONGEST_CLAUSE
-    )
+    return bags, sorted(left)
+
+
+def _in_order(graph: Graph, order: list[int], widest: int) -> Attempt[Graph | None]:
+    """The bags of this order, unless one is too wide. Each passes on to its first member."""
+    yield 3 * len(graph)
+    position = {v: index for index, v in enumerate(order)}
+    inherited: Graph = defaultdict(set)
+    bags: Graph = {}
+    for v in order:
+        bag = bags[v] = {u for u in graph[v] | inherited.pop(v, set()) if position[u] > position[v]}
+        if len(bag) > widest:
+            return None
+        if bag:
+            inherited[min(bag, key=position.__getitem__)] |= bag
+    return bags
+
+
+def _by_distance(graph: Graph) -> list[int]:
+    """Breadth first from the far end of each component."""
+
+    def reach(start: int) -> list[int]:
+        order, seen = [start], {start}
+        for v in order:
+            order += sorted(graph[v] - seen)
+            seen |= graph[v]
+        return order
+
+    swept: dict[int, None] = {}
+    for v in graph:
+        if v not in swept:
+            swept |= dict.fromkeys(reach(reach(v)[-1]))
+    return list(swept)

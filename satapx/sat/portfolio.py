@@ -16,12 +16,12 @@ from satapx.sat.count_few import count_few
 from satapx.sat.exact import count_exactly
 from satapx.sat.ledger import Ledger, is_settled, share_of
 from satapx.sat.part import Part
-from satapx.sat.race import CERTAIN, Attempt, delayed, finish, insisting, limited, race
+from satapx.sat.race import CERTAIN, Attempt, delayed, finish, limited, race
 from satapx.sat.sampling import Sampler, learn_sampler
 from satapx.sat.simplify import simplify_further
 
-_PROBE_TICKS = 4e6
-"""If no hash level is found by then, nothing is quick: hashing takes over."""
+_LONGEST_WAIT = 4e6
+"""Ticks after which hashing starts even if it looks slow: it gives bounds as it goes."""
 _FREE_TICKS = 4000
 """Work that no user notices, spent on more accuracy than was asked for."""
 _FINEST_FREE_EPSILON = 0.05
@@ -107,14 +107,15 @@ class Portfolio:
 
     def _probe(self, part: Part, epsilon: float, delta: float) -> Attempt[_Hashing]:
         cells = Cells(part, self._oracles, str(self._ledger.seed))
-        level, ticks_per_model = yield from insisting(probe_level(cells, self._meter), _PROBE_TICKS)
+        level, ticks_per_model = yield from probe_level(cells, self._meter)
         models = min(models_needed(epsilon, delta), 2.0 ** min(level, 99))
-        yield min(models * ticks_per_model * CERTAIN / 2, _PROBE_TICKS)
+        yield min(models * ticks_per_model * CERTAIN / 2, _LONGEST_WAIT)
         return _Hashing(level, ticks_per_model)
 
     def _enumerate(self, part: Part, sampler: Sampler, epsilon: float, delta: float) -> bool:
         """List the models if there seem to be few."""
-        few = int(min(max(32, models_needed(epsilon, delta)), 1e6))
+        nearly_free = 10 * _FREE_TICKS / (40 + part.size / 40)
+        few = int(max(32, nearly_free, min(models_needed(epsilon, delta), 5000)))
         if sampler.guess > few:
             return False
         with opened(self._oracles.for_step(0), part.formula) as oracle:

@@ -49,16 +49,13 @@ def limited(attempt: Attempt[T], ticks: float) -> Attempt[T | None]:
     return None
 
 
-def insisting(attempt: Attempt[T], ticks: float) -> Attempt[T]:
-    """The attempt, which stops taking turns after this many ticks and runs to its end."""
+def surcharged(attempt: Attempt[T], rate: float) -> Attempt[T]:
+    """The attempt, with its work counted `rate` times over."""
     try:
-        while ticks > 0:
-            cost = min(next(attempt), ticks)
-            ticks -= cost
-            yield cost
+        while True:
+            yield rate * next(attempt)
     except StopIteration as end:
         return end.value  # type: ignore[no-any-return]
-    return finish(attempt)
 
 
 def delayed(attempt: Attempt[T], ticks: float) -> Attempt[T]:
