@@ -203,6 +203,16 @@ def test_a_rival_takes_a_job_and_can_win(forks, tmp_path):
     assert won.value.value == "rival's answer"
 
 
+def test_a_rival_yields_its_job_only_when_the_end_is_near(forks):
+    with Crew(jobs=2, timeout=30) as crew:
+        crew.rival(time.sleep, 60, after=0)
+        crew.call(pid_after, 0.05)
+        crew.expect_end_in(1000)
+        assert crew.width == 1
+        crew.expect_end_in(0.05)
+        assert crew.width == 2
+
+
 def test_a_quick_count_never_starts_its_rival(forks, tmp_path):
     with Crew(jobs=2) as crew:
         crew.rival(sign_in, tmp_path, after=60)

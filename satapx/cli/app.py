@@ -1,5 +1,6 @@
 """The `satapx` command: its subcommands, and errors as one line with an exit status."""
 
+import gc
 import sys
 from typing import Annotated, NoReturn
 
@@ -52,6 +53,8 @@ def _satapx(
 
 
 def main() -> NoReturn:
+    # The collector would otherwise walk every imported module: here, in each fork, and at exit.
+    gc.freeze()
     sys.exit(run(sys.argv[1:]))
 
 

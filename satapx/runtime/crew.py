@@ -55,7 +55,7 @@ class Crew:
         self.inline = jobs == 1 and timeout is None and memory_limit is None and executor is None
         """Everything runs in the caller, when its result is asked for."""
         self._unwatched = timeout is None and memory_limit is None and executor is None
-        self._workers_due = time.monotonic() + _QUICK_SECONDS
+        self._started = time.monotonic()
         self._jobs = int(jobs)
         self._memory_limit = memory_limit
         self._deadline = time.monotonic() + (math.inf if timeout is None else float(timeout))
@@ -97,7 +97,8 @@ class Crew:
     @property
     def too_soon_for_workers(self) -> bool:
         """Nothing needs watching, and so far the count is too quick to repay a process."""
-        return self._unwatched and not self._rival and time.monotonic() < self._workers_due
+        young = time.monotonic() < self._started + _QUICK_SECONDS
+        return young and self._unwatched and not self._rival
 
     def call(
         self,
@@ -146,6 +147,15 @@ class Crew:
             self._rivals.close()
             self._rival = Task(self._wait, run_expendably, (fn, *args), attempts=1)
             self._rival_due = time.monotonic() + after
+
+    def expect_end_in(self, seconds: float) -> None:
+        """Give the rival's core to the tasks if, with it, they need less than the time gone by.
+
+        `seconds` is their work in all. The count then ends within twice what the rival would take.
+        """
+        if self._rival and seconds / self._jobs < time.monotonic() - self._started:
+            self._rivals.close()
+            self._rival, self._rival_due = None, math.inf
 
     @property
     def _local_width(self) -> int:

@@ -67,7 +67,7 @@ def first_level(cells: Cells, factory: OracleFactory, meter: Meter) -> int:
 def probe_level(cells: Cells, meter: Meter) -> Attempt[tuple[int, float]]:
     """`first_level` in small steps, with the ticks that a model took at the last levels tried."""
     size, bits = cells.part.size, len(cells.part.support)
-    conflict_ticks = 20 + math.sqrt(size) / 3
+    conflict_ticks = 25 + math.sqrt(size) / 20
     costs: list[float] = []
 
     def has_model(level: int) -> Attempt[bool]:

@@ -40,7 +40,7 @@ def count_formula(
     else:
         ledger, jobs = crew.call(_prepare, formula, strategy, ledger, on_report=report)
     for job in jobs:
-        _hash(job, ledger, crew, report)
+        _hash(job, ledger, crew, report, job is jobs[-1])
     return ledger.result()
 
 
@@ -84,22 +84,21 @@ def _prepare_cells(
     if found <= _FEW:
         ledger.close_exact(found, ledger.open_bits, "count-few")
         return []
-    report(
-        ledger.progress(
-            "finding a level", Factor(found, 1 << ledger.open_bits, found), ledger.open_bits
-        )
-    )
+    bits = ledger.open_bits
+    report(ledger.progress("finding a level", Factor(found, 1 << bits, found), bits))
     cells = Cells(part, strategy.oracles, str(ledger.seed), strategy.sparsity)
     delta = ledger.delta - strategy.oracles.failure
     return [CellJob(cells, first_level(cells, factory, ledger.meter), ledger.epsilon, delta)]
 
 
-def _hash(job: CellJob, ledger: Ledger, crew: Crew, report: Report) -> None:
+def _hash(job: CellJob, ledger: Ledger, crew: Crew, report: Report, last: bool) -> None:
     bits = len(job.cells.part.support)
     evidence = CellEvidence(bits, job.level, job.epsilon, job.delta)
     sparse = job.cells.sparsity is not None
+    usual_cells = models_needed(job.epsilon, job.delta) / target_size(job.epsilon)
     # Nothing promises that the bounds close in under a sparse hash.
-    most_cells = 50 + 10 * models_needed(job.epsilon, job.delta) / target_size(job.epsilon)
+    most_cells = 50 + 10 * usual_cells
+    seconds_before = ledger.meter.seconds
 
     def proven() -> Factor:
         if sparse:
@@ -111,6 +110,9 @@ def _hash(job: CellJob, ledger: Ledger, crew: Crew, report: Report) -> None:
             if is_settled(evidence, job.epsilon) or (sparse and evidence.cells >= most_cells):
                 break
             report(ledger.progress("counting cells", proven(), bits))
+            if last:
+                each = (ledger.meter.seconds - seconds_before) / evidence.cells
+                crew.expect_end_in(each * max(2, usual_cells + 1 - evidence.cells))
     if evidence.exact:
         ledger.close_exact(evidence.estimate, bits, "count-few")
         return

@@ -10,7 +10,7 @@ from satapx.oracles.protocol import Meter
 from satapx.sat.part import Part
 from satapx.sat.race import Attempt
 
-_CONFLICTS = 500
+_CONFLICTS = 200
 _PATIENCE = 8
 """The ticks, for each literal of the formula, that a run of failures may take."""
 _IDLE_RATE = 8
@@ -26,7 +26,7 @@ def backbone(part: Part, meter: Meter) -> Attempt[list[int]]:
     idle = 0.0
     with Prober(part.formula, meter) as solver:
         solver.bill()
-        if not solver.solve_within([], 20 * _CONFLICTS):
+        if not solver.solve_within([], 50 * _CONFLICTS):
             return found
         candidates = solver.model(part.formula.counted)
         while candidates:

@@ -21,6 +21,7 @@ from satapx.sat.relaxation import Relaxation, relax
 _CONFLICTS = 2000
 _LONGEST_REASON = 16
 _MOST_REASONS = 2000
+_PATIENCE = 500_000
 
 
 @dataclass
@@ -62,7 +63,7 @@ class _Trial:
 
 def learn_sampler(
     part: Part, epsilon: float, delta: float, rng: random.Random, meter: Meter
-) -> Attempt[Sampler]:
+) -> Attempt[Sampler | None]:
     """Tighten the relaxation until sampling from it would cost about what learning has."""
     yield (spent := part.size / 4)
     hits_needed = SampleEvidence(1, epsilon, delta).hits_needed()
@@ -97,6 +98,8 @@ def learn_sampler(
         # The longer it goes without a hit, the less likely it is to win.
         doubt = 1 if any_hit else 1 + spent / (5000 + part.size)
         yield ticks * (CERTAIN if trial.hits else doubt)
+        if doubt > 5 and spent > _PATIENCE:
+            return None
         stale = trial.screened > 3 * (trial.draws - trial.screened) + 10
         if stale and trial.reasons and spent >= next_compile:
             reasons = _without_subsumed(reasons)
