@@ -34,6 +34,8 @@ def keeping_ctrl_c(solve: Callable[[], T]) -> T:
     while thread.is_alive():
         signal.signal(signal.SIGINT, handler)
         thread.join(0.005)
+    # The solver puts the handler back with flags of its own.
+    signal.signal(signal.SIGINT, handler)
     if errors:
         raise errors[0]
     return results[0]
