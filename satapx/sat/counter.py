@@ -64,7 +64,8 @@ def _prepare(
     report(ledger.progress("counting"))
     if strategy.cells_only:
         return ledger, _prepare_cells(part, strategy, factory, ledger, report)
-    return ledger, Portfolio(ledger, strategy.oracles, strategy.simplify, report).run(part)
+    portfolio = Portfolio(ledger, strategy.oracles, strategy.simplify, report)
+    return ledger, portfolio.run(part, ticks_spent=1.5 * formula.literals.size)
 
 
 def _restart(ledger: Ledger, part: Part) -> None:

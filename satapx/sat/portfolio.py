@@ -22,8 +22,8 @@ from satapx.sat.simplify import simplify_further
 
 _LONGEST_WAIT = 4e6
 """Ticks after which hashing starts even if it looks slow: it gives bounds as it goes."""
-_FREE_TICKS = 4000
-"""Work that no user notices, spent on more accuracy than was asked for."""
+_FREE_TICKS, _FREE_SHARE = 4000, 0.15
+"""So many ticks, and this share of the work so far, go unnoticed: they buy extra accuracy."""
 _FINEST_FREE_EPSILON = 0.05
 
 
@@ -47,7 +47,7 @@ class Portfolio:
         self._open: list[tuple[Part, bool]] = []
         self._estimated: list[tuple[Part, Sampler | _Hashing]] = []
 
-    def run(self, part: Part) -> list[CellJob]:
+    def run(self, part: Part, ticks_spent: float) -> list[CellJob]:
         """Close every factor of a satisfiable, tidy part, except those left to hash cells."""
         self._split(part, self._simplify)
         while self._open:
@@ -59,7 +59,8 @@ class Portfolio:
         for index, (piece, method) in enumerate(self._estimated):
             epsilon, delta = self._share(_weight(piece) / total)
             if isinstance(method, Sampler):
-                self._sample(piece, method, epsilon, delta)
+                spare = _FREE_TICKS + _FREE_SHARE * (ticks_spent + 3 * method.ticks_spent)
+                self._sample(piece, method, epsilon, delta, spare / len(self._estimated))
             else:
                 jobs.append(self._cell_job(piece, index, method, epsilon, delta))
         return jobs
@@ -84,16 +85,22 @@ class Portfolio:
         # Exact counting is rarely quick when it may not branch on most variables.
         exact_weight = 3 if part.mostly_counted else 0.15
         start = _head_start(part) / exact_weight if part.mostly_counted else 0
-        second = start + 1500 + part.size
+        # A dense formula needs about this long to show it; the dearer techniques wait for that.
+        grace = 1500 + part.size
         sampler = learn_sampler(part, epsilon, delta, self._rng, self._meter)
         attempts: list[tuple[float, Attempt[Outcome | None]]] = [
             (exact_weight, count_exactly(part)),
             (1, delayed(sampler, start)),
-            (1, delayed(self._probe(part, epsilon, delta), second * (4 if simplify else 1))),
+            (
+                1,
+                delayed(
+                    self._probe(part, epsilon, delta), (start + grace) * (4 if simplify else 1)
+                ),
+            ),
         ]
         if simplify:
             further = simplify_further(part, self._meter, persist=True)
-            attempts.append((10, delayed(further, 10 * (1500 + part.size))))
+            attempts.append((10, delayed(further, 10 * grace)))
         outcome = race(attempts)
         assert outcome is not None, "the probe never gives up"
         bits = len(part.support)
@@ -124,10 +131,12 @@ class Portfolio:
             self._ledger.close_exact(found, len(part.support), "count-few")
         return found <= 4 * few
 
-    def _sample(self, part: Part, sampler: Sampler, epsilon: float, delta: float) -> None:
+    def _sample(
+        self, part: Part, sampler: Sampler, epsilon: float, delta: float, spare: float
+    ) -> None:
+        """Sample until ε is met, and on toward a finer one while `spare` ticks last."""
         evidence = SampleEvidence(sampler.relaxation.size, epsilon, delta)
         bits = len(part.support)
-        spare = (_FREE_TICKS + sampler.ticks_spent / 2) / len(self._estimated)
         batch = 4
         while not is_settled(
             evidence, epsilon if spare <= 0 else min(epsilon, _FINEST_FREE_EPSILON)
