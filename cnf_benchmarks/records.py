@@ -1,14 +1,14 @@
 """The two tables of a race: the manifest that it reads and the results that it writes."""
 
 import math
-from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
 from satapx import InputError
 from satapx.io.integers import from_decimal, to_decimal
-from satapx.io.text import printable, read_text, source_name
+from satapx.io.manifest import parse_entry, read_rows
+from satapx.io.text import printable
 
 ESTIMATE_SLACK = 1.2
 """How far a reference of kind `estimate` may itself be from the truth."""
@@ -82,15 +82,15 @@ COLUMNS = (*Entry._fields, "contender", *Outcome._fields, *Settings._fields)
 
 
 def read_manifest(folder: Path) -> list[Entry]:
-    path = folder / "manifest.tsv"
-    return [_entry(row, place) for row, place in _rows(path, Entry._fields)]
+    return [Entry(*parse_entry(row, place)) for row, place in read_rows(folder / "manifest.tsv")]
 
 
 def read_results(path: Path) -> list[Run]:
     """The runs in `path`; of those that repeat one another, the last."""
     runs = {}
-    for row, place in _rows(path, COLUMNS):
-        entry = _entry(row, place)
+    for quoted, place in read_rows(path, COLUMNS):
+        row = {column: cell.removeprefix("'") for column, cell in quoted.items()}
+        entry = Entry(*parse_entry(row, place))
         try:
             run = Run(entry, row["contender"], _outcome(row), _settings(row))
         except ValueError as error:
@@ -113,32 +113,6 @@ def _cell(value: object) -> str:
     if isinstance(value, int):
         return to_decimal(value)
     return "" if value is None else str(value)
-
-
-def _rows(path: Path, needed: Sequence[str]) -> Iterator[tuple[dict[str, str], str]]:
-    # Not `csv`: its limit on a field is global state, and counts can pass it.
-    header, *lines = read_text(path).decode().split("\n")
-    columns = [column.strip().lower() for column in header.split("\t")]
-    if missing := [column for column in needed if column not in columns]:
-        raise InputError(f"{source_name(path)}: line 1: no column named {', '.join(missing)}")
-    for number, line in enumerate(lines, 2):
-        if line.strip():
-            cells = (cell.strip().removeprefix("'") for cell in line.split("\t"))
-            row = dict.fromkeys(columns, "") | dict(zip(columns, cells, strict=False))
-            yield row, f"{source_name(path)}: line {number}"
-
-
-def _entry(row: dict[str, str], place: str) -> Entry:
-    if not PurePosixPath(row["file"]).parts:
-        raise InputError(f"{place}: no file is named")
-    if row["kind"] == "unknown":
-        return Entry(row["file"], "unknown", None)
-    if row["kind"] not in ("exact", "estimate"):
-        raise InputError(f"{place}: the kind is exact, estimate or unknown, not {row['kind']!r}")
-    try:
-        return Entry(row["file"], row["kind"], from_decimal(row["reference"]))
-    except ValueError as error:
-        raise InputError(f"{place}: the reference is {error}") from None
 
 
 def _outcome(row: dict[str, str]) -> Outcome:

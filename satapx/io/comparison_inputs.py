@@ -8,12 +8,10 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from satapx.errors import InputError
-from satapx.io.integers import from_decimal
-from satapx.io.text import read_text, source_name
+from satapx.io.manifest import parse_entry, read_rows
+from satapx.io.text import source_name
 
 _FORMULA_NAME = re.compile(r"\.(cnf|xcnf|dimacs)(\.(gz|xz|bz2))?$", re.IGNORECASE)
-_COLUMNS = ("file", "kind", "reference")
-_KINDS = ("exact", "estimate", "unknown")
 
 
 def find_formulas(paths: Iterable[str], warn: Callable[[str], None]) -> list[str]:
@@ -42,30 +40,10 @@ def _under(folder: str, warn: Callable[[str], None]) -> list[str]:
 
 def read_known(manifest: Path) -> dict[str, int | None]:
     """Each file of a manifest, found from its folder, with its count if that is of kind exact."""
-    lines = enumerate(read_text(manifest).decode().split("\n"), 1)
-    table = [(n, [cell.strip() for cell in line.split("\t")]) for n, line in lines if line.strip()]
-    name = source_name(manifest)
-    header = [cell.lower() for cell in table[0][1]] if table else []
-    if not set(_COLUMNS) <= set(header):
-        raise InputError(f"{name}: line 1: expected tab-separated columns {', '.join(_COLUMNS)}")
     known: dict[str, int | None] = {}
-    for number, cells in table[1:]:
-        row = dict(zip(header, cells, strict=False))
-        file, kind, reference = (row.get(column, "") for column in _COLUMNS)
-        try:
-            count = _exact_count(kind.lower(), reference)
-            if not file or known.setdefault(str(manifest.parent / file), count) != count:
-                raise ValueError("the file is missing, or listed before with another count")
-        except ValueError as error:
-            raise InputError(f"{name}: line {number}: {error}") from None
+    for row, place in read_rows(manifest):
+        file, kind, reference = parse_entry(row, place)
+        count = reference if kind == "exact" else None
+        if known.setdefault(str(manifest.parent / file), count) != count:
+            raise InputError(f"{place}: the file is listed before, with another count")
     return known
-
-
-def _exact_count(kind: str, reference: str) -> int | None:
-    if kind not in _KINDS:
-        raise ValueError(f"the kind is one of {', '.join(_KINDS)}, not {kind[:40]!r}")
-    if kind != "exact":
-        return None
-    if reference.startswith("-"):
-        raise ValueError("a count cannot be negative")
-    return from_decimal(reference)
