@@ -14,7 +14,7 @@ class OracleError(SatapxError):
 
 
 class MissingPackageError(SatapxError):
-    """The task needs an optional package that is not installed."""
+    """The task needs a package that is not installed."""
 
 
 class WorkerError(SatapxError):

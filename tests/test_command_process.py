@@ -156,6 +156,17 @@ def test_a_quick_count_loads_no_heavy_package():
     assert not heavy & set(out.split())
 
 
+@pytest.mark.parametrize("jobs", ["1", "2"])
+def test_a_lost_pycryptosat_is_one_line(tmp_path, endless_cells, jobs):
+    (tmp_path / "pycryptosat.py").write_text("raise ImportError")
+    path = os.pathsep.join([str(tmp_path), ENV["PYTHONPATH"]])
+    options = ["--xor", "native", "--jobs", jobs]
+    process = command(*endless_cells, *options, env=ENV | {"PYTHONPATH": path})
+    out, err = process.communicate(timeout=20)
+    assert (out, err.count("\n"), process.returncode) == ("", 1, 2)
+    assert "--force-reinstall pycryptosat" in err
+
+
 def test_shell_completion():
     request = {"_SATAPX_COMPLETE": "complete_bash", "COMP_WORDS": "satapx count --me"}
     out, _ = command(env=ENV | request | {"COMP_CWORD": "2"}).communicate(timeout=20)

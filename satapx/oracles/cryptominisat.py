@@ -6,10 +6,18 @@ from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
-import pycryptosat
 
+from satapx.errors import MissingPackageError
 from satapx.formula import Formula
 from satapx.oracles.sigint import keeping_ctrl_c
+
+try:
+    import pycryptosat
+except ImportError:
+    raise MissingPackageError(
+        "pycryptosat cannot be loaded, as happens once pyganak or pyapproxmc is uninstalled: "
+        "run `pip install --force-reinstall pycryptosat`"
+    ) from None
 
 _FIRST_SLICE = 50_000
 """Conflicts in one call of the solver, which bounds its work after a Ctrl-C."""
