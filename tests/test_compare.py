@@ -150,6 +150,11 @@ def test_a_bad_manifest_is_refused_with_its_line(folder, command, lines):
     assert "m.tsv: line 3:" in command("--known", "m.tsv", status=2).err
 
 
+def test_a_manifest_may_not_contradict_itself(folder, command):
+    (folder / "m.tsv").write_text("\nfile\tkind\treference\na.cnf\tExact\t1\na.cnf\texact\t2\n")
+    assert "line 4: the file is listed before" in command("--known", "m.tsv", status=2).err
+
+
 @pytest.mark.parametrize(
     "bad",
     [
@@ -191,6 +196,10 @@ def test_the_plot_shows_each_run_and_pins_outliers_to_its_edge(folder, command):
         assert len(draw(Comparison(untimed, 1.0, 0.2)).axes) == 1
     command("a.cnf", "--plot", "errors.png")
     assert (folder / "errors.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_an_unfinished_table_says_why_in_words():
+    assert "UNFINISHED (terminated)" in as_table(Comparison([], 0.8, 0.2, "terminate"))
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="POSIX signals")

@@ -7,6 +7,7 @@ import statistics
 from collections.abc import Iterator, Sequence
 
 from satapx.io.comparison_rows import Comparison, Row, Summary, Tally
+from satapx.io.report import why_stopped
 from satapx.io.text import printable
 
 _NOTHING = "-"
@@ -32,7 +33,8 @@ def as_table(comparison: Comparison) -> str:
     )
     lines += [remark for summary in summaries for remark in _remarks(summary)]
     if comparison.stopped:
-        lines.append(f"UNFINISHED ({comparison.stopped}): the remaining runs were not made.")
+        why = why_stopped(comparison.stopped)
+        lines.append(f"UNFINISHED ({why}): the remaining runs were not made.")
     return "\n".join(lines)
 
 
