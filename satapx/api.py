@@ -34,6 +34,7 @@ Countable = Formula | str | os.PathLike[str] | Iterable[Iterable[int]]
 METHODS = ("auto", "cells", "apx-to-d")
 
 _GANAK_AFTER_SECONDS = 0.08
+_UNAIDED_AFTER_SECONDS = 2.0
 
 
 def count(
@@ -128,7 +129,7 @@ def count_exact(
     memory_limit: int | None = None,
     progress: Report | None = None,
 ) -> Count:
-    """The count to the digit, by Ganak. Without pyganak, satapx's own exact counters try.
+    """The count to the digit, by Ganak or, if that is slow or missing, by satapx's own counters.
 
     >>> count_exact([range(1, 61)]).value == 2**60 - 1
     True
@@ -141,7 +142,13 @@ def count_exact(
 
     def run(report: Report) -> Count:
         report(ledger.progress("counting exactly"))
-        return _exactly(ledger, *crew.call(_by_ganak if with_ganak else _unaided, instance))
+        if with_ganak:
+            # Ganak can stall on XOR rows that Gaussian elimination removes at once.
+            crew.rival(_unaided, instance, after=_UNAIDED_AFTER_SECONDS)
+        try:
+            return _exactly(ledger, *crew.call(_by_ganak if with_ganak else _unaided, instance))
+        except RivalWon as rival:
+            return _exactly(ledger, *rival.value)
 
     return supervise(crew, run, ledger.progress("starting"), progress)
 
@@ -150,7 +157,7 @@ def _by_ganak(formula: Formula, _: Report | None = None) -> tuple[int, str]:
     return count_with_ganak(without_unused(formula).formula), "ganak"
 
 
-def _unaided(formula: Formula, _: Report) -> tuple[int, str]:
+def _unaided(formula: Formula, _: Report | None = None) -> tuple[int, str]:
     from satapx.sat.exact import count_unaided
 
     if found := count_unaided(formula):

@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given, settings
 
 import satapx
+from cnf_benchmarks import generators
 from satapx import Formula, api
 from satapx.errors import MissingPackageError
 from satapx.oracles.choice import builtin_oracle
@@ -116,6 +117,14 @@ def test_ganak_in_corners_and_in_silence(formula, expected, capfd):
     right = satapx.count_exact(formula).value == expected
     assert right
     assert capfd.readouterr() == ("", "")
+
+
+@needs_ganak
+def test_exact_answers_where_ganak_stalls(monkeypatch):
+    monkeypatch.setattr(api, "_UNAIDED_AFTER_SECONDS", 0.1)
+    known = generators.parity(10)
+    result = satapx.count_exact(known.formula, timeout=30)
+    assert (result.value, result.exact, result.method) == (known.models, True, "simplify")
 
 
 @needs_ganak
