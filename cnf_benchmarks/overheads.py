@@ -5,6 +5,7 @@ Example: python -m cnf_benchmarks.overheads start reader
 """
 
 import argparse
+import math
 import resource
 import subprocess
 import sys
@@ -34,7 +35,7 @@ def start(scratch: Path, tries: int) -> Iterator[Row]:
     path.write_text("p cnf 3 2\n1 -2 0\n2 3 0\n")
     commands = (["-m", "satapx", "count", str(path)], ["-c", CORE_IMPORTS])
     run = partial(subprocess.run, check=True, capture_output=True)
-    times = _least([partial(run, [sys.executable, *command]) for command in commands], 5 * tries)
+    times = _least([partial(run, [sys.executable, *command]) for command in commands], 10 * tries)
     yield _row(f"`satapx count` on a tiny formula, against `{CORE_IMPORTS}`", times)
 
 
@@ -63,7 +64,9 @@ def jobs(scratch: Path, tries: int) -> Iterator[Row]:
         "a quick count (8 queens, ε = 0.8)": (generators.queens(8).formula, 0.8, 0.2),
     }
     for name, arguments in cases.items():
-        counts = [partial(satapx.count, *arguments, method="cells", jobs=n) for n in (1, 2)]
+        # As the command runs it: in workers, even with one job.
+        count = partial(satapx.count, *arguments, method="cells", timeout=math.inf)
+        counts = [partial(count, jobs=n) for n in (1, 2)]
         yield _row(f"Cells with one job, against two, on {name}", _least(counts, tries))
 
 

@@ -20,6 +20,8 @@ from satapx.result import Count, Progress, Report
 from satapx.runtime.crew import Crew, RivalWon
 from satapx.runtime.limited import supervise
 from satapx.sat.apx_to_d import PaperOptions, run_apx_to_d
+from satapx.sat.counter import Strategy, count_formula
+from satapx.sat.exact import count_unaided
 from satapx.sat.ledger import Factor, Ledger
 from satapx.sat.part import without_unused
 from satapx.sat.sparse_hash import check_sparsity
@@ -66,8 +68,6 @@ def count(
     >>> count([[1, 2, 3], [3, 20]]).value == 11 * 2**16
     True
     """
-    from satapx.sat.counter import Strategy, count_formula
-
     check_accuracy(epsilon, delta, seed)
     epsilon, delta, seed = float(epsilon), float(delta), int(seed)
     _check_method(method, sparsity, paper, xor)
@@ -158,8 +158,6 @@ def _by_ganak(formula: Formula, _: Report | None = None) -> tuple[int, str]:
 
 
 def _unaided(formula: Formula, _: Report | None = None) -> tuple[int, str]:
-    from satapx.sat.exact import count_unaided
-
     if found := count_unaided(formula):
         return found
     raise MissingPackageError(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import os
 import signal
 import sys
 import threading
@@ -104,6 +105,9 @@ class Session:
         # A live line would overwrite what a user is typing.
         if not ("-" in sys.argv and sys.stdin and sys.stdin.isatty()):
             self.display.show("reading")
+        unlimited = self._deadline == math.inf and self._memory_limit is None
+        if unlimited and args and _is_small_file(args[0]):
+            return reader(*args, **kwargs)
         with Crew(timeout=self._remaining(), memory_limit=self._memory_limit) as crew:
             # A second try would see only the rest of a pipe, and might take it for the whole.
             value: T = crew.call(_unreported, partial(reader, *args, **kwargs), retry=False)
@@ -175,6 +179,12 @@ class Session:
         if isinstance(error, KeyboardInterrupt):
             return self._signalled
         return None
+
+
+def _is_small_file(path: object) -> bool:
+    """Starting a worker would take longer than reading it."""
+    named = isinstance(path, str) and path != "-" and os.path.isfile(path)
+    return named and os.path.getsize(str(path)) < 20_000
 
 
 def _unreported(function: Callable[[], T], _: object) -> T:
