@@ -24,7 +24,7 @@ _COLUMNS = (
     "Speed against the best",
     "Peak memory / input",
 )
-_REPEAT_SECONDS, _MOST_RUNS = 0.4, 100
+_REPEAT_SECONDS, _MOST_RUNS = 1.5, 100
 _PATIENCE, _LEAST_WAIT, _MOST_WAIT = 3, 0.1, 5.0
 """A baseline is stopped at this multiple of satapx's time, but within these seconds."""
 _PATIENCE_WITH_ORACLE = 15
