@@ -34,22 +34,33 @@ class _GaveUp(Exception):
     pass
 
 
-def _timed(run: Callable[[Callable[[object], None]], int], wait: float) -> tuple[float, int | None]:
-    """The least CPU time of a few runs, and the count; `wait` and None if a run took longer."""
-    times: list[float] = []
+Run = Callable[[Callable[[object], None]], int]
+Timing = tuple[float, int | None]
+
+
+def _once(run: Run, wait: float) -> Timing:
+    """The CPU time and the count; `wait` and None if the run took longer."""
 
     def check(_: object) -> None:
         if time.process_time() - started > wait:
             raise _GaveUp
 
-    while sum(times) < _REPEAT_SECONDS and len(times) < _MOST_RUNS:
-        started = time.process_time()
-        try:
-            count = run(check)
-        except _GaveUp:
-            return wait, None
-        times.append(time.process_time() - started)
-    return min(times), count
+    started = time.process_time()
+    try:
+        count = run(check)
+    except _GaveUp:
+        return wait, None
+    return time.process_time() - started, count
+
+
+def _least(runs: Sequence[tuple[Run, float]]) -> list[Timing]:
+    """Each run's best time. They take turns, as a machine's speed drifts within seconds."""
+    best = [_once(*run) for run in runs]
+    for _ in range(max(2, min(int(_REPEAT_SECONDS / (best[0][0] + 1e-6)), _MOST_RUNS))):
+        for index, run in enumerate(runs):
+            if best[index][1] is not None and (again := _once(*run))[0] < best[index][0]:
+                best[index] = again
+    return best
 
 
 def _last(counts: Iterator[int], check: Callable[[object], None]) -> int:
@@ -64,14 +75,21 @@ def measure(instance: Instance) -> list[str]:
     result = instance.count()
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    ours, _ = _timed(lambda _: instance.count().value, math.inf)
+
+    def auto(_: object) -> int:
+        return instance.count().value
+
+    first, _ = _once(auto, math.inf)
     patience = _PATIENCE_WITH_ORACLE if result.method.startswith("oracle") else _PATIENCE
-    wait = max(min(max(patience * ours, _LEAST_WAIT), _MOST_WAIT), 2 * ours)
-    others = [
-        _timed(lambda check: _last(instance.baseline().exact(), check), wait),
-        _timed(lambda check: instance.count(method="exact", progress=check).value, wait),
-        _timed(lambda check: _last(instance.baseline().sample(EPSILON, DELTA), check), wait),
-    ]
+    wait = max(min(max(patience * first, _LEAST_WAIT), _MOST_WAIT), 2 * first)
+    (ours, _), *others = _least(
+        [
+            (auto, math.inf),
+            (lambda check: _last(instance.baseline().exact(), check), wait),
+            (lambda check: instance.count(method="exact", progress=check).value, wait),
+            (lambda check: _last(instance.baseline().sample(EPSILON, DELTA), check), wait),
+        ]
+    )
     exact = {count for _, count in others[:2] if count is not None}
     if len(exact) > 1:
         raise SystemExit(f"{instance.name}: the exact counts differ: {exact}")

@@ -14,7 +14,7 @@ from satapx.graphs.search import start_search
 from satapx.graphs.tally import Tally
 from satapx.result import Count
 
-_SEARCH_SHARE = 0.2
+_SEARCH_SHARE = 0.12
 """Until it halves the region, the search may spend this share of the cost of doing without it."""
 _SAMPLING_OVERHEAD = 300_000.0
 _LEAST_BATCH, _MOST_BATCH = 2048, 1 << 19
