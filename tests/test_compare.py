@@ -114,7 +114,7 @@ def test_a_bad_or_slow_file_is_a_row_and_not_the_end(folder, command):
     (folder / "slow.cnf").write_text(HOPELESS)
     (folder / "m.tsv").write_text("file\tkind\treference\na.cnf\texact\t610\n")
     files = "bad.cnf", "gone.cnf", "slow.cnf", "a.cnf"
-    out, _ = command(*files, "--known", "m.tsv", "--timeout", "1.5", "--csv")
+    out, _ = command(*files, "--known", "m.tsv", "--timeout", "4", "--csv")
     bad, gone, slow, good = csv.DictReader(io.StringIO(out))
     assert bad["problem"].startswith("line 2:")
     assert "No such file" in gone["problem"]

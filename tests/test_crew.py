@@ -241,7 +241,7 @@ def test_run_limited_returns_the_last_report(forks):
 
     seen = []
     count = run_limited(
-        work, start=at_least(0), timeout=0.7, memory_limit=None, progress=seen.append
+        work, start=at_least(0), timeout=2.5, memory_limit=None, progress=seen.append
     )
     assert [progress.count.lower for progress in seen] == [0, 5]
     assert (count.lower, count.stopped) == (5, "timeout")

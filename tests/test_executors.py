@@ -1,7 +1,6 @@
 """Tasks on standard executors, and on a Dask scheduler and workers on loopback."""
 
 import json
-import math
 import multiprocessing
 import signal
 import socket
@@ -152,15 +151,17 @@ def test_compare_spreads_its_files_over_a_cluster(cluster, tmp_path):
 
 
 def test_a_worker_killed_midway_changes_nothing(cluster):
-    victim = cluster.add_worker()
+    cluster.workers.append(cluster.add_worker())
     cluster.client.wait_for_workers(3, timeout=90)
     killed = []
 
     def kill_once_at_work(progress):
-        if not killed and progress.count.epsilon < math.inf:
-            killed.extend(child.pid for child in psutil.Process(victim.pid).children())
-            if killed:
-                victim.send_signal(signal.SIGKILL)
+        # Dask may give any one worker nothing, so take whichever has run a cell.
+        for worker in cluster.workers:
+            if not killed and progress.phase == "counting cells":
+                killed.extend(child.pid for child in psutil.Process(worker.pid).children())
+                if killed:
+                    worker.send_signal(signal.SIGKILL)
 
     count = satapx.count(FORMULA, **CELLS, executor=cluster.client, progress=kill_once_at_work)
     assert killed
