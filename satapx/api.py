@@ -166,11 +166,11 @@ def _unaided(formula: Formula, _: Report | None = None) -> tuple[int, str]:
 
 
 def _exactly(ledger: Ledger, value: int, method: str) -> Count:
-    return replace(ledger, closed=Factor(value, value, value), method=method, open_bits=0).result()
+    return replace(ledger, closed=Factor.exactly(value), method=method, open_bits=0).result()
 
 
 def _ledger(formula: Formula, epsilon: float, delta: float, seed: int, method: str) -> Ledger:
-    known = Factor(formula.multiplier, formula.multiplier, formula.multiplier)
+    known = Factor.exactly(formula.multiplier)
     return Ledger(epsilon, delta, seed, method, len(formula.counted), known)
 
 

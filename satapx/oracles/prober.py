@@ -34,13 +34,16 @@ class Prober(PySatOracle):
         except pysolvers.error:
             raise_interrupt(self._solver)
         self._meter.calls += 1
-        self._overhead += 12 + len(assumptions) / 6
+        self._charge_call(assumptions)
         return answer
 
     def solve_counted(self, assumptions: list[int]) -> bool:
         """Solve to the end."""
-        self._overhead += 12 + len(assumptions) / 6
+        self._charge_call(assumptions)
         return self._meter.decide(self, assumptions)
+
+    def _charge_call(self, assumptions: list[int]) -> None:
+        self._overhead += 12 + len(assumptions) / 6
 
     def core(self) -> list[int]:
         """After a no: assumptions that are contradictory by themselves."""

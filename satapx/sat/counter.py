@@ -69,8 +69,7 @@ def _prepare(
 
 
 def _restart(ledger: Ledger, part: Part) -> None:
-    multiplier = part.formula.multiplier
-    ledger.closed = Factor(multiplier, multiplier, multiplier)
+    ledger.closed = Factor.exactly(part.formula.multiplier)
     ledger.open_bits = len(part.support)
 
 

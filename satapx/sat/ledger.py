@@ -35,6 +35,10 @@ class Factor:
     upper: int
     estimate: int
 
+    @classmethod
+    def exactly(cls, value: int) -> Factor:
+        return cls(value, value, value)
+
 
 @dataclass
 class Ledger:
@@ -57,7 +61,7 @@ class Ledger:
 
     def close_exact(self, value: int, bits: int, method: str | None = None) -> None:
         """An open factor on `bits` variables has this value."""
-        self.closed = _times(self.closed, Factor(value, value, value))
+        self.closed = _times(self.closed, Factor.exactly(value))
         self.open_bits -= bits
         self.answered_by |= {method} if method else set()
 
